@@ -1,0 +1,60 @@
+"""The two objects of fractional calculus that SymPy lacks."""
+
+import mpmath
+import sympy as sp
+
+
+class Caputo(sp.Expr):
+    """``Caputo(f, t, alpha)``: the Caputo derivative of order alpha from t = 0, unevaluated."""
+
+    is_commutative = True
+    is_number = False
+
+
+class MittagLeffler(sp.Function):
+    """``MittagLeffler(alpha, beta, z)`` is the sum of z^k / Gamma(alpha k + beta) over k >= 0."""
+
+    nargs = 3
+
+    @classmethod
+    def eval(cls, alpha: sp.Expr, beta: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+        if z.is_zero:
+            return 1 / sp.gamma(beta)
+        return sp.exp(z) if alpha == beta == 1 else None
+
+    def fdiff(self, argindex: int = 3) -> sp.Expr:
+        if argindex != 3:
+            raise sp.core.function.ArgumentIndexError(self, argindex)
+        alpha, beta, z = self.args
+        return (MittagLeffler(alpha, beta - 1, z) - (beta - 1) * self) / (alpha * z)
+
+    def _eval_rewrite_as_Sum(self, alpha: sp.Expr, beta: sp.Expr, z: sp.Expr, **_: object) -> sp.Expr:
+        taken = {symbol.name for symbol in self.free_symbols}
+        k = sp.Symbol(next(name for name in ("k", "m", "j", "k_1", "k_2") if name not in taken))
+        return sp.Sum(z**k / sp.gamma(alpha * k + beta), (k, 0, sp.oo))
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not all(arg.is_number for arg in self.args):
+            return None
+        with mpmath.workprec(prec + 30):
+            value = mittag_leffler(*(arg._to_mpmath(prec + 30) for arg in self.args))
+        return sp.Expr._from_mpmath(value, prec)
+
+
+def mittag_leffler(alpha: mpmath.mpf, beta: mpmath.mpf, z: mpmath.mpc) -> mpmath.mpc:
+    """The function at mpmath's working precision."""
+    alpha, beta, z = mpmath.mpmathify(alpha), mpmath.mpmathify(beta), mpmath.mpmathify(z)
+    growth = abs(z) ** (1 / alpha)
+    if growth > 200 and alpha < 1 and z == -abs(z):
+        # Far along the negative axis the series cancels too much; its Laplace transform has no pole there.
+        return mpmath.invertlaplace(lambda s: s ** (alpha - beta) / (s**alpha - z), 1, method="talbot")
+    # The terms rise to about exp(growth) before they fall, and that many digits cancel.
+    with mpmath.extraprec(int(3 * growth) + 30):
+        total, k = mpmath.mpf(0), 0
+        while True:
+            term = z**k * mpmath.rgamma(alpha * k + beta)
+            total += term
+            if alpha * k + beta > growth + 2 and abs(term) <= mpmath.eps * abs(total):
+                break
+            k += 1
+    return +total

@@ -1,0 +1,71 @@
+"""What a method of ``solve`` found, beside the steps that it wrote."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import sympy as sp
+
+Status = Literal["proved", "checked", "series", "truncated", "no-solution"]
+
+# Exact values for variables and parameters, by name.
+Point = Mapping[str, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The unknowns at one point. A value is None where no number can be trusted, and ``warning`` says why."""
+
+    values: Mapping[str, float | complex | None]
+    error: float = 0.0
+    terms: int | None = None
+    warning: str = ""
+
+
+@dataclass(frozen=True)
+class Modes:
+    """One family of eigenfunctions. The formulas hold for ``index`` = ``first``, ``first`` + 1, ...
+
+    ``special`` lists the (eigenvalue, eigenfunction) pairs outside the formula, such as a zero eigenvalue.
+    Where the formulas rest on roots mu[n], ``equation`` (an expression in Symbol "mu" that vanishes) defines
+    them, and ``numbers(parameters, count)`` gives the lowest eigenvalues, special ones included.
+    """
+
+    variable: sp.Symbol
+    index: sp.Symbol
+    first: int
+    eigenvalue: sp.Expr
+    eigenfunctions: tuple[sp.Expr, ...]
+    special: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    weight: sp.Expr = sp.S.One
+    equation: sp.Expr | None = None
+    numbers: Callable[[Point, int], list[float]] | None = None
+
+
+@dataclass
+class Answer:
+    """Mappings are keyed by the unknown's name.
+
+    ``estimate`` gives numbers at one point, and ``sample(parameters, grids)`` the unknowns on NumPy arrays
+    that broadcast, keyed by variable name. Both are None where evaluating ``solution`` does the job.
+    """
+
+    status: Status
+    method: Literal["adomian", "fourier"]
+    solution: dict[str, sp.Expr] | None = None
+    estimate: Callable[[Point], Estimate] | None = None
+    sample: Callable[[Point, Mapping[str, Any]], dict[str, Any]] | None = None
+    validity: sp.Basic | None = None
+
+    components: dict[str, list[sp.Expr]] | None = None
+    general_term: dict[str, sp.Expr] | None = None
+    partial_sum: dict[str, sp.Expr] | None = None
+    residual: list[sp.Expr] | None = None
+    radius: float | None = None
+    pade: Callable[[int, int], dict[str, sp.Expr]] | None = None
+
+    modes: tuple[Modes, ...] = ()
+    # By the name that the steps use ("a", "b", "c"), as formulas in the indices of ``modes``.
+    coefficients: dict[str, sp.Expr] = field(default_factory=dict)
+    steady_state: sp.Expr | None = None
+    limit: sp.Expr | None = None

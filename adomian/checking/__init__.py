@@ -1,0 +1,1 @@
+"""Verdicts and hints on a user's own work."""

@@ -1,0 +1,1 @@
+"""Adomian's method: the split, inverse operators, polynomials, the recursion and noise terms."""

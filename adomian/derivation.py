@@ -1,0 +1,108 @@
+"""A derivation as data: the record that a method writes while it computes, and that renderers read."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import sympy as sp
+
+Relation = Literal["=", "~", "approx", "!=", "<", "<=", ">", ">=", "->"]
+
+# "problem" and "result" sections are all that --brief shows.
+Role = Literal["problem", "step", "result"]
+
+Tone = Literal["plain", "good", "bad", "doubtful"]
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """Prose with inline mathematics. A string is always plain text, never markup."""
+
+    parts: tuple[str | sp.Basic, ...]
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A displayed chain ``sides[0] = sides[1] = ...``. Neighbouring formulas are aligned."""
+
+    sides: tuple[sp.Basic, ...]
+    relation: Relation = "="
+    note: Sentence | None = None
+    boxed: bool = False
+
+
+Cell = str | int | float | sp.Basic
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[Cell, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+Block = Sentence | Formula | Table
+
+
+@dataclass
+class Section:
+    title: str
+    role: Role = "step"
+    blocks: list[Block] = field(default_factory=list)
+
+
+def sentence(template: str, *values: str | int | sp.Basic, tone: Tone = "plain") -> Sentence:
+    """Fill each ``{}`` of the template: SymPy objects become inline mathematics, the rest text."""
+    texts = template.split("{}") if values else [template]
+    parts: list[str | sp.Basic] = [texts[0]]
+    for value, text in zip(values, texts[1:], strict=True):
+        parts += [value if isinstance(value, sp.Basic) else str(value), text]
+    return Sentence(tuple(part for part in parts if not isinstance(part, str) or part), tone)
+
+
+@dataclass
+class Derivation:
+    """Written in place, so that what was derived survives a time limit.
+
+    ``variables`` are the independent variables, the one that series run in last; renderers order terms by
+    them and print the ``unknowns`` without their arguments.
+    """
+
+    title: str = ""
+    variables: tuple[sp.Symbol, ...] = ()
+    unknowns: tuple[sp.Expr, ...] = ()
+    sections: list[Section] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def section(self, title: str, role: Role = "step") -> None:
+        self.sections.append(Section(title, role))
+
+    def add(self, block: Block) -> None:
+        self.sections[-1].blocks.append(block)
+
+    def say(self, template: str, *values: str | int | sp.Basic, tone: Tone = "plain") -> None:
+        self.add(sentence(template, *values, tone=tone))
+
+    def show(
+        self,
+        *sides: sp.Basic | int,
+        relation: Relation = "=",
+        note: Sentence | str | None = None,
+        boxed: bool = False,
+    ) -> None:
+        """Display a chain of equal things, leaving out a side that repeats the one before."""
+        exact = [sp.Integer(side) if isinstance(side, int) else side for side in sides]
+        chain = [side for k, side in enumerate(exact) if k < 2 or side != exact[k - 1]]
+        self.add(Formula(tuple(chain), relation, sentence(note) if isinstance(note, str) else note, boxed))
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def draft(self) -> "Derivation":
+        """An empty record for an attempt that may be thrown away; see ``adopt``."""
+        return Derivation(self.title, self.variables, self.unknowns)
+
+    def adopt(self, draft: "Derivation") -> None:
+        self.sections += draft.sections
+        for text in draft.warnings:
+            self.warn(text)

@@ -1,0 +1,1 @@
+"""Finite-difference schemes: their analysis, and the comparison on a grid."""

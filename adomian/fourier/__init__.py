@@ -1,0 +1,1 @@
+"""Fourier coefficients and orthogonal expansions."""

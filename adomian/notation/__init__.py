@@ -1,0 +1,1 @@
+"""Text, plain or LaTeX, into problems. User text is never evaluated."""

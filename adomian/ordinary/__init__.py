@@ -1,0 +1,1 @@
+"""Linear ordinary equations: two-point, eigenvalue and periodically forced problems."""

@@ -1,0 +1,1 @@
+"""What is asked: unknowns, equations, conditions, domains, assumptions and claims."""

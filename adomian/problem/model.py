@@ -1,0 +1,197 @@
+"""What is asked, as SymPy objects.
+
+Every symbol here is the package's own: variables are real, and parameters are real, or positive where that is
+stated or taken. ``Problem.outward`` leads back to the caller's symbols.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.errors import Place
+
+
+class At(sp.Expr):
+    """The unknown, or a derivative of it, with some variables fixed.
+
+    ``At(u(x, t).diff(x), Tuple(x), Tuple(0))`` is u_x(0, t). Unlike ``Subs`` it never evaluates.
+    """
+
+    is_commutative = True
+    is_number = False
+
+    @property
+    def function(self) -> sp.Expr:
+        return self.args[0]
+
+    @property
+    def unknown(self) -> sp.Expr:
+        return self.function.expr if isinstance(self.function, sp.Derivative) else self.function
+
+    @property
+    def orders(self) -> dict[sp.Symbol, int]:
+        """How often it is differentiated by each variable; no entry for none."""
+        return derivative_orders(self.function)
+
+    @property
+    def point(self) -> dict[sp.Symbol, sp.Expr]:
+        return dict(zip(self.args[1], self.args[2], strict=True))
+
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        return (self.function.free_symbols - set(self.args[1])) | self.args[2].free_symbols
+
+
+def derivative_orders(function: sp.Expr) -> dict[sp.Symbol, int]:
+    orders: dict[sp.Symbol, int] = {}
+    if isinstance(function, sp.Derivative):
+        for variable, count in function.variable_count:
+            orders[variable] = orders.get(variable, 0) + int(count)
+    return orders
+
+
+class Rounded(sp.Expr):
+    """``Rounded(value, unit)``: a decimal in a claim, with the unit of its last place."""
+
+    is_commutative = True
+    is_number = False
+
+
+@dataclass(frozen=True)
+class Equation:
+    """Both sides as typed: ``(u^2)_x`` is still an unevaluated Derivative.
+
+    The unknown appears as u(x, t), inside Derivative, Integral or Caputo, or with other arguments (a delay).
+    """
+
+    lhs: sp.Expr
+    rhs: sp.Expr
+    place: Place | None = None
+
+    @cached_property
+    def residual(self) -> sp.Expr:
+        """lhs - rhs with the derivatives carried out, down to derivatives of undefined functions."""
+        return (self.lhs - self.rhs).replace(
+            lambda node: isinstance(node, sp.Derivative), lambda node: node.expr.diff(*node.variable_count)
+        )
+
+
+@dataclass(frozen=True)
+class Condition:
+    """An initial or boundary condition; the unknown appears only through ``At``."""
+
+    lhs: sp.Expr
+    rhs: sp.Expr
+    place: Place | None = None
+
+    @property
+    def residual(self) -> sp.Expr:
+        return self.lhs - self.rhs
+
+    @cached_property
+    def traces(self) -> tuple[At, ...]:
+        return tuple(sorted(self.residual.atoms(At), key=sp.default_sort_key))
+
+    @cached_property
+    def linear(self) -> tuple[dict[At, sp.Expr], sp.Expr] | None:
+        """``(weights, value)`` with sum(weight * trace) = value, or None if the condition is nonlinear."""
+        slots = {trace: sp.Dummy() for trace in self.traces}
+        flat = self.residual.xreplace(slots)
+        weights = {trace: flat.diff(slot) for trace, slot in slots.items()}
+        if any(weight.has(*slots.values()) for weight in weights.values()):
+            return None
+        sign = -1 if self.rhs.has(At) and not self.lhs.has(At) else 1
+        value = -flat.xreplace(dict.fromkeys(slots.values(), sp.S.Zero))
+        return {trace: sign * weight for trace, weight in weights.items()}, sign * value
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The range of one variable; an end may be infinite."""
+
+    low: sp.Expr
+    high: sp.Expr
+
+
+@dataclass(frozen=True)
+class Definition:
+    """``L = 2`` (no arguments) or ``f(x) = ...``.
+
+    It is already put into the rest of the problem, unless it has a period: then f(x) stays, and ``value``
+    describes one period. ``span`` is the interval that its pieces, or a trailing "for a < x < b", cover.
+    """
+
+    name: str
+    arguments: tuple[sp.Symbol, ...]
+    value: sp.Expr
+    period: sp.Expr | None = None
+    span: Domain | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One line of the user's own work: ``name``, an optional subscript, optional arguments, and a value.
+
+    ``u_2`` is ("u", 2, ()); ``b_{2k-1}`` is ("b", 2k - 1, ()); ``u(0.6, 0.4)`` is ("u", None, (3/5, 2/5));
+    ``u_ss`` has the subscript Symbol("ss"). ``values`` are the sides after the first, so a chain has several.
+    In them a decimal is ``Rounded``, an index such as n is a plain Symbol, "n odd" is Eq(Mod(n, 2), 1), and
+    u_1, u_0_x, A_2, a_n or b_n are Symbols of those names. A trailing "+ ..." sets ``continues``; "≈" sets
+    ``approximate``; a restriction such as "for n >= 2" leaves a Piecewise with no other case.
+    """
+
+    name: str
+    index: sp.Expr | None
+    arguments: tuple[sp.Expr, ...]
+    values: tuple[sp.Expr, ...]
+    place: Place
+    continues: bool = False
+    approximate: bool = False
+
+
+@dataclass(frozen=True)
+class Problem:
+    """``unknowns`` are applied functions such as u(x, t); ``variables`` are their arguments, in that order.
+
+    With no equation (a Fourier exercise) there are no unknowns, and ``variables`` are the arguments of the
+    definitions. ``domains`` holds stated ranges and those that two-point conditions or pieces imply.
+    ``notes`` say what was taken for granted, and are shown with the problem.
+    """
+
+    unknowns: tuple[sp.Expr, ...] = ()
+    variables: tuple[sp.Symbol, ...] = ()
+    equations: tuple[Equation, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    domains: Mapping[sp.Symbol, Domain] = field(default_factory=dict)
+    assumptions: Assumptions = field(default_factory=Assumptions)
+    definitions: tuple[Definition, ...] = ()
+    options: Mapping[str, str] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
+    title: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    outward: Mapping[sp.Basic, sp.Basic] = field(default_factory=dict)
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        parts = [statement.residual for statement in self.equations]
+        parts += [statement.residual for statement in self.conditions]
+        parts += [definition.value for definition in self.definitions]
+        parts += [end for domain in self.domains.values() for end in (domain.low, domain.high)]
+        bound = {*self.variables, *(name for item in self.definitions for name in item.arguments)}
+        return tuple(sorted(sp.Tuple(*parts).free_symbols - bound, key=str))
+
+    @cached_property
+    def region(self) -> Assumptions:
+        """The assumptions together with the domains: where a solution has to hold."""
+        inside = [variable - d.low for variable, d in self.domains.items() if d.low != -sp.oo]
+        inside += [d.high - variable for variable, d in self.domains.items() if d.high != sp.oo]
+        return self.assumptions.with_positive(*inside)
+
+    def for_caller(self, expr: sp.Basic) -> sp.Basic:
+        """The expression in the caller's own symbols; names that we introduced lose their assumptions."""
+        plain = {s: sp.Symbol(s.name) for s in expr.atoms(sp.Symbol) if type(s) is sp.Symbol}
+        return expr.xreplace(plain | dict(self.outward))

@@ -1,0 +1,1 @@
+"""A derivation into each output. Nothing else formats, and nothing here computes."""

@@ -1,0 +1,1 @@
+"""Separation of variables for boundary-value problems."""

@@ -1,0 +1,94 @@
+"""Time limits that hold in any thread and on any system.
+
+A watchdog thread raises an exception inside the limited thread. That interrupts Python code at once; a
+call into C ends first, so callers bound the size of what they hand to FLINT or NumPy.
+"""
+
+import ctypes
+import sys
+import threading
+import time
+from collections.abc import Callable
+from types import FrameType
+from typing import TypeVar
+
+from adomian.errors import TimeLimitError
+
+T = TypeVar("T")
+
+_RETRY_SECONDS = 0.02
+
+
+class _Expired(BaseException):
+    """Not an Exception, so that no ``except Exception`` in a library swallows it."""
+
+
+def _set_pending(thread: int, error: type[BaseException] | None) -> None:
+    payload = ctypes.py_object(error) if error else None
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), payload)
+
+
+def _is_interruptible(frame: FrameType | None, caller: FrameType) -> bool:
+    """A half-done import or lock operation would leave the process broken, so those are waited for."""
+    while frame is not None and frame is not caller:
+        if frame.f_globals.get("__name__") in ("importlib._bootstrap", "threading"):
+            return False
+        frame = frame.f_back
+    return True
+
+
+def _run(seconds: float, work: Callable[[], T], clock: Callable[[], float]) -> list[T]:
+    """The value of ``work`` in a list, which is empty if the time passed first."""
+
+    class Expired(_Expired):
+        """One class for each limit, so that a nested limit catches only its own."""
+
+    thread, caller, deadline = threading.get_ident(), sys._getframe(), clock() + seconds
+    running = [True]
+    wake = threading.Lock()
+    wake.acquire()
+
+    def watch() -> None:
+        while not wake.acquire(timeout=min(max(deadline - clock(), _RETRY_SECONDS), 3600)):
+            if clock() >= deadline and _is_interruptible(sys._current_frames().get(thread), caller):
+                if not running:
+                    return
+                _set_pending(thread, Expired)
+
+    mpmath = sys.modules.get("mpmath")
+    precision = mpmath.mp.prec if mpmath else 0
+    outcome: list[T] = []
+    watchdog = threading.Thread(target=watch, daemon=True)
+    try:
+        try:
+            watchdog.start()
+            outcome.append(work())
+        finally:
+            running.clear()
+            wake.release()
+            # A signal sent in the last instant arrives here, where it is still caught.
+            watchdog.join()
+    except Expired:
+        running.clear()
+        if mpmath:
+            mpmath.mp.prec = precision
+    return outcome
+
+
+def run_limited(seconds: float | None, work: Callable[[], T]) -> T:
+    """Run ``work`` under a limit on wall time, raising TimeLimitError when it passes."""
+    if seconds is None:
+        return work()
+    outcome = _run(seconds, work, time.monotonic)
+    if not outcome:
+        raise TimeLimitError(seconds)
+    return outcome[0]
+
+
+def attempt(seconds: float, work: Callable[[], T]) -> T | None:
+    """A bounded try: None once ``work`` has used ``seconds``.
+
+    It counts processor time, so that a busy machine gives the same answer as an idle one.
+    """
+    outcome = _run(seconds, work, time.process_time)
+    return outcome[0] if outcome else None
