@@ -1,0 +1,78 @@
+"""A picture as data: numbers and plain text, which ``render.plot`` draws.
+
+No text here is markup. A NaN in an array leaves a gap, as at a jump or a pole.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+# "reference" is the thick dark line that others are compared with, and "faint" its grey continuation.
+# "marked" joins dots by a line, "points" leaves them apart, and "stems" draws a spectrum.
+Style = Literal["solid", "dashed", "reference", "faint", "marked", "points", "stems"]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Curves of one ``color`` (a place in the palette) look alike in every panel; None takes the next."""
+
+    x: ArrayLike
+    y: ArrayLike
+    label: str = ""
+    style: Style = "solid"
+    color: int | None = None
+
+
+@dataclass(frozen=True)
+class Note:
+    """Text with an arrow to a point."""
+
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Curves on one pair of axes. Where every x is whole, so are the ticks."""
+
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    notes: Sequence[Note] = ()
+    y_range: tuple[float, float] | None = None
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Field:
+    """Values ``z`` over a mesh; ``x``, ``y`` and ``z`` are two-dimensional arrays of one shape.
+
+    A "map" shows them by colour alone, and a "plane" is a map with one scale on both axes.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    z_label: str
+    x: ArrayLike
+    y: ArrayLike
+    z: ArrayLike
+    view: Literal["surface", "map", "plane"] = "map"
+    z_range: tuple[float, float] | None = None
+
+
+Panel = Lines | Field
+
+
+@dataclass(frozen=True)
+class Picture:
+    """``frames`` computes the panels of an animation, one after another, where something moves."""
+
+    title: str
+    panels: Sequence[Panel]
+    frames: Callable[[], Sequence[Panel]] | None = None
