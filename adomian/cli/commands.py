@@ -1,0 +1,250 @@
+"""The commands and their flags. Each returns a Request and computes nothing."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from adomian import __version__
+from adomian.cli.arguments import Seconds, StatementCommand, split_words
+from adomian.cli.jobs import Output, Request
+
+_Decorator = Callable[[Any], Any]
+
+COMPUTING = ("solve", "polynomials", "fourier", "check", "classify", "scheme", "compare")
+SCHEMES = (
+    "ftcs",
+    "btcs",
+    "crank-nicolson",
+    "ctcs",
+    "theta",
+    "upwind",
+    "lax-friedrichs",
+    "lax-wendroff",
+    "dufort-frankel",
+)
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if "=" in args[0] or args[0].endswith(".adm"):
+            ctx.fail('A command comes first, as in: adomian solve "y\' = y" "y(0) = 1"')
+        return super().resolve_command(ctx, args)
+
+
+@click.group(cls=_InOrder, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, message="adomian %(version)s")
+def adomian() -> None:
+    """Verified series solutions of differential equations, with the steps a teacher would write.
+
+    \b
+      adomian solve "u_t = x^2 t u_xx" "u(x,0) = x^2"
+      adomian fourier "f(x) = x for -pi < x < pi" -o series.pdf
+      adomian check homework.adm
+
+    A problem is a list of statements, written as on paper: one in each argument, or one on each line of a
+    file (- is standard input). With no arguments, adomian opens a prompt.
+
+    Exit status: 0 a result, 1 a checked line is not correct, 2 input refused, 3 time limit passed.
+    """
+
+
+def _command(argument: str, *options: _Decorator, draws: bool = False) -> _Decorator:
+    """A command with its own options, followed by those that all share."""
+    file = click.Path(path_type=Path, readable=False)
+    plot = click.option("--plot", type=file, metavar="FILE", help="Draw a picture: .png, .svg, .pdf or .gif.")
+    decorators = [
+        adomian.command(cls=StatementCommand),
+        click.argument("words", nargs=-1, metavar=argument),
+        *options,
+        click.option("--brief", is_flag=True, help="The result without the steps."),
+        click.option("--json", is_flag=True, help="Print JSON."),
+        click.option("--latex", is_flag=True, help="Print a LaTeX fragment."),
+        click.option(
+            "-o", "--output", type=file, metavar="FILE", help="Write .tex, .pdf, .md, .txt, .json or .csv."
+        ),
+        *([plot] if draws else []),
+        click.option("--timeout", type=Seconds(), default=30, show_default=True, help="The time limit."),
+    ]
+
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _request(
+    command: str,
+    words: tuple[str, ...],
+    brief: bool,
+    json: bool,
+    latex: bool,
+    output: Path | None,
+    timeout: float,
+    plot: Path | None = None,
+    **options: Any,
+) -> Request:
+    if json and latex:
+        raise click.UsageError("Give --json or --latex, not both; -o FILE.tex writes LaTeX beside JSON.")
+    wanted = Output("json" if json else "latex" if latex else "text", brief, output, plot)
+    return Request(command, words, options, wanted, timeout)
+
+
+def _terms(meaning: str) -> _Decorator:
+    return click.option("--terms", type=int, metavar="N", help=meaning)
+
+
+def _at(example: str, meaning: str) -> _Decorator:
+    return click.option("--at", multiple=True, metavar=example, help=meaning)
+
+
+_THETA = click.option("--theta", metavar="W", help="The weight of the new time level in the theta method.")
+
+
+@_command(
+    "PROBLEM...",
+    _terms("Show the components u_0 ... u_(N-1)."),
+    click.option(
+        "--method",
+        type=click.Choice(["auto", "adomian", "fourier"], case_sensitive=False),
+        help="Force decomposition or separation of variables.",
+    ),
+    _at("x=0.3,t=0.1", "Evaluate at a point; give parameters their values here too. Repeatable."),
+    click.option("--pade", metavar="M/N", help="Add the Pade approximant of these degrees."),
+    click.option("--uniqueness", is_flag=True, help="Add the energy argument for uniqueness."),
+    draws=True,
+)
+def solve(**given: Any) -> Request:
+    """Solve a differential or integral equation, step by step.
+
+    \b
+      adomian solve "y' = 1 + y^2" "y(0) = 0"
+      adomian solve "u_t = u_xx" "u(0,t) = u(1,t) = 0" "u(x,0) = x(1-x)" --at x=0.5,t=0.1
+
+    Several files, or a folder, are solved one by one on all cores, with a summary table.
+    """
+    return _request("solve", **given)
+
+
+@_command("NONLINEARITY", _terms("Give A_0 ... A_(N-1)."))
+def polynomials(**given: Any) -> Request:
+    """Give the Adomian polynomials of a nonlinearity.
+
+    \b
+      adomian polynomials "u u_x" --terms 4
+    """
+    return _request("polynomials", **given)
+
+
+@_command(
+    "PROBLEM...",
+    click.option("--sine", is_flag=True, help="The half-range sine series."),
+    click.option("--cosine", is_flag=True, help="The half-range cosine series."),
+    click.option("--complex", is_flag=True, help="The series in complex exponentials."),
+    _terms("Write out the first N terms."),
+    _at("x=0", "What the series sums to at a point; give parameters their values here too. Repeatable."),
+    draws=True,
+)
+def fourier(**given: Any) -> Request:
+    """Expand a function in a Fourier series.
+
+    \b
+      adomian fourier "f(x) = -1 for -pi < x < 0; 1 for 0 < x < pi" --at x=pi/2
+    """
+    kinds = [kind for kind in ("sine", "cosine", "complex") if given.pop(kind)]
+    if len(kinds) > 1:
+        raise click.UsageError("Give only one of --sine, --cosine and --complex.")
+    return _request("fourier", series=kinds[0] if kinds else None, **given)
+
+
+@_command("PROBLEM...")
+def check(**given: Any) -> Request:
+    """Mark a hand calculation line by line.
+
+    \b
+      adomian check "y' = y" "y(0) = 1" "work:" "y_1 = x" "y_2 = x^2"
+
+    The lines after "work:" are marked. Several files, or a folder, are marked on all cores, with a summary
+    table.
+    """
+    return _request("check", **given)
+
+
+@_command("EQUATION")
+def classify(**given: Any) -> Request:
+    """Classify an equation as elliptic, parabolic or hyperbolic.
+
+    \b
+      adomian classify "y u_xx + u_yy = 0"
+    """
+    return _request("classify", **given)
+
+
+@_command("EQUATION", click.option("--scheme", metavar="NAME", help=f"One of {', '.join(SCHEMES)}."), _THETA)
+def scheme(**given: Any) -> Request:
+    """Derive a difference scheme, its order and its stability.
+
+    \b
+      adomian scheme "u_t = k u_xx" --scheme crank-nicolson
+
+    A difference equation typed with indices needs no --scheme.
+    """
+    return _request("scheme", **given)
+
+
+@_command(
+    "PROBLEM...",
+    click.option("--scheme", multiple=True, metavar="NAME...", help=f"One or more of {', '.join(SCHEMES)}."),
+    click.option("--dx", metavar="H", help="The step in space."),
+    click.option("--dt", metavar="K", help="The step in time."),
+    click.option("--until", metavar="T", help="The time of the table."),
+    _terms("The components in the Adomian partial sum."),
+    _THETA,
+    click.option("--refine", is_flag=True, help="Halve the steps repeatedly and report the observed order."),
+    _at("k=1,L=2", "Values for the parameters."),
+    draws=True,
+)
+def compare(scheme: tuple[str, ...], **given: Any) -> Request:
+    """Put grid solutions beside the exact one and the Adomian sum.
+
+    \b
+      adomian compare "u_t = u_xx" "u(0,t) = u(1,t) = 0" "u(x,0) = sin(pi x)" \\
+          --scheme ftcs btcs --dx 0.2 --dt 0.01 --until 0.1
+    """
+    names = tuple(name.strip() for word in scheme for name in word.split(",") if name.strip())
+    return _request("compare", scheme=names, **given)
+
+
+@adomian.command()
+@click.argument("name", required=False)
+@click.option("--json", is_flag=True, help="Print JSON.")
+def examples(name: str | None, json: bool) -> None:
+    """List the catalogue of problems, or print one to start from.
+
+    NAME is a problem, a kind of problem or a word of a title.
+    """
+    from adomian.cli.catalogue import show_examples
+
+    show_examples(name or "", json)
+
+
+def read_request(line: str, statements: str = "") -> Request | None:
+    """The request on a line of the prompt or of a notebook; None if it was answered at once, as --help is.
+
+    Where the line names no command, the statements choose one.
+    """
+    words = split_words(line)
+    named = bool(words) and words[0] in adomian.commands
+    if not named:
+        has_work = re.search(r"^\s*work\s*:", statements, re.IGNORECASE | re.MULTILINE)
+        words.insert(0, "check" if has_work else "solve")
+    request = adomian.main(words, "adomian", standalone_mode=False, windows_expand_args=False)
+    return replace(request, named=named) if isinstance(request, Request) else None

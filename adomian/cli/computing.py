@@ -1,0 +1,95 @@
+"""A job becomes a call of the Python interface."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import sympy as sp
+
+import adomian
+from adomian import progress
+from adomian.api.result import Result
+from adomian.cli.jobs import Job, Request
+from adomian.derivation import Derivation, Table
+from adomian.notation.reader import read_point, read_problem
+from adomian.timelimit import run_limited
+
+_FUNCTIONS = {
+    "solve": "solve",
+    "polynomials": "adomian_polynomials",
+    "fourier": "fourier_series",
+    "check": "check",
+    "classify": "classify",
+    "scheme": "analyze_scheme",
+    "compare": "compare",
+}
+
+
+def load_for(request: Request) -> None:
+    """Import what a request needs, so that none of its time limit goes on that."""
+    if request.command in _FUNCTIONS:
+        _function(request.command)
+    if request.output.plot:
+        import_module("adomian.render.plot")
+
+
+def _function(command: str) -> Callable[..., Result]:
+    return getattr(adomian, _FUNCTIONS[command])
+
+
+def compute(job: Job) -> Result:
+    request = job.request
+    if request.command == "summary":
+        return _Summary(**request.options)
+    return _function(request.command)(*job.items, **request.options, timeout=request.timeout)
+
+
+def with_fitting_command(job: Job) -> Job:
+    """Where the user named no command, ``solve`` gives way to ``fourier`` for a problem with no equation."""
+    request = job.request
+    if request.named or request.command != "solve":
+        return job
+    if run_limited(request.timeout, lambda: read_problem(list(job.items))).equations:
+        return job
+    options = {name: request.options[name] for name in ("terms", "at")}
+    return replace(job, request=replace(request, command="fourier", options=options))
+
+
+def write_files(request: Request, result: Result, written: list[str]) -> None:
+    output, figure = request.output, None
+    if output.plot:
+        from adomian.render.plot import draw, save_picture
+
+        progress.report("drawing")
+        picture = result._picture(_picture_values(request))
+        save_picture(picture, output.plot)
+        written.append(str(output.plot))
+        figure = draw(picture) if output.document else None
+    if output.document:
+        progress.report(f"writing {output.document.name}")
+        result.save(output.document, brief=output.brief, figure=figure)
+        written.append(str(output.document))
+
+
+def _picture_values(request: Request) -> dict[str, sp.Expr]:
+    """The values of every --at together; for a name given twice, the first."""
+    values: dict[str, sp.Expr] = {}
+    for point in request.options.get("at", ()):
+        values = read_point(point) | values
+    return values
+
+
+class _Summary(Result):
+    """The table of several files, as a document."""
+
+    def __init__(self, title: str, header: tuple[str, ...], rows: Sequence[Any], total: str) -> None:
+        self._rows = Table(header, tuple(rows))
+        derivation = Derivation(title)
+        derivation.section("Summary", "result")
+        derivation.add(self._rows)
+        derivation.say(total)
+        super().__init__(derivation)
+
+    def _table(self) -> Table:
+        return self._rows

@@ -1,0 +1,40 @@
+"""A request becomes one job, or one for each of several files."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from adomian.cli import terminal
+from adomian.cli.jobs import Exit, Job, Request
+from adomian.cli.paths import check_destinations, is_path
+from adomian.errors import InputError
+from adomian.notation.source import Source, load
+from adomian.notation.syntax import check_syntax
+
+
+def carry_out(request: Request) -> Exit:
+    if not request.words:
+        raise InputError(
+            f"{request.command} was given nothing to work on",
+            f"Give statements, a file, or - for standard input; see adomian {request.command} --help.",
+        )
+    paths = [word for word in request.words if is_path(word, request.command == "polynomials")]
+    if len(paths) > 1 or any(map(os.path.isdir, paths)):
+        from adomian.cli.batch import work_through
+
+        return work_through(request, paths)
+    check_destinations(request, paths)
+    job = make_job(request, [load(word) if word in paths else word for word in request.words])
+
+    from adomian.cli.workers import Workers
+
+    with Workers() as workers:
+        (outcome,) = workers.run([job])
+    terminal.show(outcome)
+    return outcome.status
+
+
+def make_job(request: Request, items: Sequence[str | Source]) -> Job:
+    """Syntax errors are found here, long before a worker has loaded SymPy."""
+    check_syntax(items, work=request.command == "check")
+    return Job(request, tuple(items), terminal.screen(sys.stdout))

@@ -1,0 +1,93 @@
+"""What passes between the command line and its workers."""
+
+import os
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, Literal
+
+from adomian.errors import AdomianError
+
+
+class Exit(IntEnum):
+    RESULT = 0
+    NOT_CORRECT = 1
+    REFUSED = 2
+    TIME_LIMIT = 3
+    INTERRUPTED = 130
+
+
+@dataclass(frozen=True)
+class Output:
+    """What to print and what to write. The form "row" is one line of a summary table."""
+
+    form: Literal["text", "json", "latex", "row"] = "text"
+    brief: bool = False
+    document: Path | None = None
+    plot: Path | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    """A command as typed: ``words`` are its statements and paths, ``options`` the arguments of its function.
+
+    ``named`` is False where the command is only a default, as in a notebook cell.
+    """
+
+    command: str
+    words: tuple[str, ...]
+    options: Mapping[str, Any]
+    output: Output
+    timeout: float
+    named: bool = True
+
+
+@dataclass(frozen=True)
+class Screen:
+    width: int = 100
+    color: bool = False
+    unicode: bool = True
+
+
+@dataclass(frozen=True)
+class Job:
+    """A request for one problem, whose ``items`` are statements and the text of files."""
+
+    request: Request
+    items: tuple[Any, ...]
+    screen: Screen = field(default_factory=Screen)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """``printed`` is for standard output, ``error`` and ``notes`` for standard error.
+
+    ``row`` is a verdict and its detail, and ``terms`` the number of terms that the result showed.
+    """
+
+    status: Exit
+    printed: str = ""
+    error: str = ""
+    notes: tuple[str, ...] = ()
+    row: tuple[str, str] = ("", "")
+    terms: int | None = None
+
+
+def refusal(error: BaseException) -> Outcome:
+    """Any exception as a short message. With ADOMIAN_DEBUG=1 an unexpected one brings its traceback."""
+    if isinstance(error, AdomianError):
+        message = str(error)
+    elif os.environ.get("ADOMIAN_DEBUG", "0") not in ("", "0"):
+        message = "internal error\n" + "".join(traceback.format_exception(error))
+    elif isinstance(error, MemoryError | RecursionError):
+        message = (
+            "the expressions grew too large to handle\nAsk for fewer terms, or give the parameters values."
+        )
+    else:
+        message = (
+            f"internal error ({type(error).__name__}), so there is no result\n"
+            "The fault is not in your input. Set ADOMIAN_DEBUG=1 to get the details for a bug report."
+        )
+    return Outcome(Exit.REFUSED, error=message)

@@ -1,0 +1,98 @@
+"""The files that a request names: those to read, and those to write."""
+
+import difflib
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from adomian.cli.jobs import Request
+from adomian.errors import InputError
+from adomian.render.files import SUFFIXES
+
+PROBLEM_SUFFIXES = (".adm", ".txt")
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".gif")
+
+_FILE_NAME = re.compile(r"[^=<>#\n]*\.[A-Za-z]{2,4}|[~/][^=<>#\n]*|\.\.?[/\\][^=<>#\n]*")
+_BARE_NAME = re.compile(r"[\w./\\-]+")
+
+
+def is_path(word: str, bare_expressions: bool = False) -> bool:
+    """Whether a word names a file or folder. One that can be nothing else is refused if it is missing."""
+    if word == "-" or os.path.exists(word):
+        return True
+    if word == "=":
+        raise InputError("the shell has cut a statement into words", 'Put each in quotes: "u_t = u_xx".')
+    if _FILE_NAME.fullmatch(word) or (not bare_expressions and _BARE_NAME.fullmatch(word)):
+        raise InputError(f"no such file: {word}", _nearest_file(Path(word)))
+    return False
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        close = difflib.get_close_matches(path.name, os.listdir(path.parent), n=1, cutoff=0.75)
+    except OSError:
+        close = []
+    if close:
+        return f"Did you mean {path.parent / close[0]}?"
+    return 'An argument is a file that exists, or a whole statement in quotes, such as "y\' = y".'
+
+
+def problem_files(folder: str) -> tuple[list[str], int]:
+    """The problems in a folder and below it, and how many other files it holds."""
+    found = []
+    for root, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
+        found += [os.path.join(root, name) for name in sorted(names) if not name.startswith(".")]
+    problems = [path for path in found if path.lower().endswith(PROBLEM_SUFFIXES)]
+    if not problems:
+        raise InputError(
+            f"the folder {folder} holds no {' or '.join(PROBLEM_SUFFIXES)} file",
+            "Files with other names are read if you list them.",
+        )
+    return problems, len(found) - len(problems)
+
+
+def check_destinations(request: Request, sources: Sequence[str]) -> None:
+    """Refuse, before any work is done, a file that cannot or must not be written."""
+    document, plot = request.output.document, request.output.plot
+    written = []
+    if document:
+        check_destination(document, "-o", SUFFIXES, sources)
+        written.append(document)
+        if document.suffix.lower() == ".csv" and request.command not in ("compare", "summary"):
+            raise InputError(
+                f"{request.command} has no table to write as .csv",
+                "Use .tex, .pdf or .md; .csv is for compare and for the summary of several files.",
+            )
+        if document.suffix.lower() == ".pdf":
+            # The source is kept there if it cannot be compiled.
+            _protect(document.with_suffix(".tex"), sources)
+    if plot:
+        check_destination(plot, "--plot", PICTURE_SUFFIXES, sources)
+        if any(os.path.realpath(plot) == os.path.realpath(path) for path in written):
+            raise InputError(f"-o and --plot both name {plot}", "Give the picture a name of its own.")
+
+
+def check_destination(path: Path, flag: str, suffixes: Sequence[str], sources: Iterable[str] = ()) -> None:
+    _protect(path, sources)
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder", f"Name a file, such as {path / ('result' + suffixes[0])}.")
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{flag} cannot write {path}", f"End the name with one of {', '.join(suffixes)}.")
+    if not os.path.isdir(path.parent):
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}", "Create it first.")
+    if not os.access(path.parent, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
+        raise InputError(f"cannot write {path}: permission denied", "Choose another place.")
+
+
+def _protect(path: Path, sources: Iterable[str]) -> None:
+    if os.path.exists(path) and any(_is_same_file(path, source) for source in sources):
+        raise InputError(f"writing {path} would overwrite the problem file", "Choose another name.")
+
+
+def _is_same_file(path: Path, source: str) -> bool:
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(0) if source == "-" else os.stat(source))
+    except OSError:
+        return False

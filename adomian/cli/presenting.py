@@ -1,0 +1,102 @@
+"""A job, computed and printed within its time limit."""
+
+import json
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from adomian import progress
+from adomian.api.result import Result
+from adomian.cli.computing import compute, with_fitting_command, write_files
+from adomian.cli.jobs import Exit, Job, Outcome, refusal
+from adomian.cli.rows import summary_row
+from adomian.cli.shortening import shortened
+from adomian.derivation import Derivation
+from adomian.errors import TimeLimitError
+from adomian.timelimit import run_limited
+
+
+def carry_out(job: Job, grace: float) -> Outcome:
+    deadline = time.monotonic() + job.request.timeout
+
+    def left() -> float:
+        return max(deadline - time.monotonic(), grace)
+
+    try:
+        job = with_fitting_command(job)
+        result = compute(job)
+    except TimeLimitError as error:
+        return _cut_short(job, error.partial or Result(Derivation()), grace)
+    try:
+        progress.report("writing")
+        outcome = run_limited(left(), lambda: _printed(job, result))
+    except TimeLimitError:
+        result._derivation.warn(f"The time limit of {job.request.timeout:g} s passed while this was printed.")
+        return _cut_short(job, result, grace, tried_in_full=True)
+    if not (job.request.output.document or job.request.output.plot):
+        return outcome
+    # From here on the result stands, whatever becomes of the files.
+    written: list[str] = []
+    try:
+        run_limited(left(), lambda: write_files(job.request, result, written))
+    except TimeLimitError:
+        late = f"the time limit of {job.request.timeout:g} s passed while the files were written; raise it"
+        outcome = replace(outcome, status=Exit.TIME_LIMIT, error=late)
+    except Exception as error:
+        outcome = replace(outcome, status=Exit.REFUSED, error=refusal(error).error)
+    return replace(outcome, notes=(*outcome.notes, *(f"wrote {path}" for path in written)))
+
+
+def _printed(job: Job, result: Result) -> Outcome:
+    status = Exit.RESULT if getattr(result, "ok", True) else Exit.NOT_CORRECT
+    output = job.request.output
+    if output.form not in ("json", "row"):
+        # The steps go to the document, and the terminal keeps to the result.
+        brief = output.brief or (output.form == "text" and output.document is not None)
+        return Outcome(status, _typeset(job, result, brief), notes=_warnings(job, result))
+    data = result.to_dict(brief=output.brief or output.form == "row")
+    printed = _as_json(data) if output.form == "json" else ""
+    row = summary_row(job.request.command, data)
+    return Outcome(status, printed, notes=_warnings(job, result), row=row)
+
+
+def _typeset(job: Job, result: Result, brief: bool) -> str:
+    if job.request.output.form == "latex":
+        return result.latex(brief=brief)
+    screen = job.screen
+    return result.text(brief=brief, width=screen.width, color=screen.color, unicode=screen.unicode)
+
+
+def _as_json(data: dict[str, Any]) -> str:
+    return json.dumps(data, indent=2, allow_nan=False)
+
+
+def _warnings(job: Job, result: Result) -> tuple[str, ...]:
+    """Text and JSON hold their warnings; LaTeX goes into a file unread, and a row has no room."""
+    unseen = job.request.output.form in ("latex", "row")
+    return tuple(f"warning: {text}" for text in result.warnings) if unseen else ()
+
+
+def _cut_short(job: Job, result: Result, grace: float, tried_in_full: bool = False) -> Outcome:
+    """What was derived until the limit: all of it if that prints in time, else its beginning."""
+    message = str(TimeLimitError(job.request.timeout))
+    output = job.request.output
+    unwritten = tuple(f"{path} was not written" for path in (output.document, output.plot) if path)
+    outcome = Outcome(Exit.TIME_LIMIT, error=message, notes=unwritten)
+    if output.form == "row":
+        return outcome
+
+    def print_steps(allowance: int) -> str:
+        steps = Result(shortened(result._derivation, allowance))
+        if output.form != "json":
+            return _typeset(job, steps, brief=False)
+        return _as_json({"timed_out": True} | steps.to_dict())
+
+    # Each try has a smaller allowance of nodes, and the last has none, so it cannot be slow.
+    for allowance, seconds in [(30_000, grace), (1_000, grace / 2)][tried_in_full:]:
+        try:
+            return replace(outcome, printed=run_limited(seconds, partial(print_steps, allowance)))
+        except TimeLimitError:
+            continue
+    return replace(outcome, printed=print_steps(0))

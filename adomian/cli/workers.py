@@ -1,0 +1,131 @@
+"""Worker processes, seen from outside: give them jobs, follow their progress, stop those that overrun."""
+
+import multiprocessing
+import os
+import sys
+import time
+from collections import deque
+from collections.abc import Sequence
+from multiprocessing.connection import wait
+
+from adomian.cli.jobs import Exit, Job, Outcome
+from adomian.cli.meter import Meter
+from adomian.cli.serving import GRACE, Progress, Started, serve, stopped
+
+# Forking starts at once and keeps the parsed problem, but it is safe only on Linux.
+_CONTEXT = (
+    multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
+)
+
+_TICK = 0.1
+_TIME_TO_TIDY = 0.3
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.pipe, far_end = _CONTEXT.Pipe()
+        self.process = _CONTEXT.Process(target=serve, args=(far_end,), daemon=True)
+        self.process.start()
+        far_end.close()
+        self.deadline = float("inf")
+        self.usable = True
+
+    def give(self, job: Job) -> None:
+        self.deadline = float("inf")
+        self.pipe.send(job)
+
+    def outcome(self, job: Job, meter: Meter) -> Outcome | None:
+        """Read what the worker has said; None while it is still at work."""
+        try:
+            while self.pipe.poll():
+                match self.pipe.recv():
+                    case Started():
+                        # After its own limit it has a grace to print in full, and another to print in short.
+                        self.deadline = time.monotonic() + job.request.timeout + 3 * GRACE
+                    case Progress(activity, done, total):
+                        meter.activity(activity, done, total)
+                    case Outcome() as outcome:
+                        # An interrupted computation may have left a cache half written.
+                        self.usable = outcome.status != Exit.TIME_LIMIT
+                        return outcome
+        except (EOFError, OSError):
+            self.usable = False
+            return Outcome(
+                Exit.REFUSED,
+                error="the computation was ended by the system, most likely for lack of memory\n"
+                "Ask for fewer terms, or give the parameters values.",
+            )
+        if time.monotonic() < self.deadline:
+            return None
+        self.usable = False
+        return stopped(job)
+
+    def stop(self, busy: bool) -> None:
+        if busy:
+            # Let it remove a half-written file and end a TeX run.
+            self.process.terminate()
+            self.process.join(_TIME_TO_TIDY)
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+
+class Workers:
+    """Up to ``count`` processes, started when needed and kept, with SymPy loaded, for the next job."""
+
+    def __init__(self, count: int = 1) -> None:
+        self._count = count
+        self._idle: list[_Worker] = []
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        while self._idle:
+            self._idle.pop().stop(busy=False)
+
+    def warm_up(self) -> None:
+        """Start loading now, so that the first job need not wait."""
+        if not self._idle:
+            self._idle.append(_Worker())
+
+    def run(self, jobs: Sequence[Job]) -> list[Outcome]:
+        waiting = deque(range(len(jobs)))
+        busy: dict[_Worker, int] = {}
+        outcomes: dict[int, Outcome] = {}
+        meter = Meter(len(jobs))
+        try:
+            while waiting or busy:
+                while waiting and len(busy) < self._count:
+                    worker = self._take()
+                    busy[worker] = waiting.popleft()
+                    worker.give(jobs[busy[worker]])
+                wait([worker.pipe for worker in busy], _TICK)
+                for worker, number in list(busy.items()):
+                    if outcome := worker.outcome(jobs[number], meter):
+                        outcomes[busy.pop(worker)] = outcome
+                        self._give_back(worker)
+                meter.tick(finished=len(outcomes))
+        finally:
+            for worker in busy:
+                worker.stop(busy=True)
+            meter.close()
+        return [outcomes[number] for number in range(len(jobs))]
+
+    def _take(self) -> _Worker:
+        while self._idle:
+            worker = self._idle.pop()
+            if worker.process.is_alive():
+                return worker
+            worker.stop(busy=False)
+        return _Worker()
+
+    def _give_back(self, worker: _Worker) -> None:
+        if worker.usable:
+            self._idle.append(worker)
+        else:
+            worker.stop(busy=True)

@@ -1,0 +1,157 @@
+"""A solution with numbers for its parameters, ready to be sampled for a picture."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from sympy.core.function import AppliedUndef
+
+from adomian.algebra.numeric import vectorized
+from adomian.answer import Answer
+from adomian.errors import InputError
+from adomian.pictures.inputs import label, require_values
+from adomian.problem.model import Problem
+from adomian.solving.values import sample
+
+Array = NDArray[Any]
+Grids = Mapping[sp.Symbol, Any]
+
+_MOST_COMPONENTS = 16
+_ANGLES = ("theta", "phi", "varphi")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """``fixed`` holds the values that the user gave to variables, where a picture has to choose a slice."""
+
+    problem: Problem
+    answer: Answer
+    parameters: Mapping[sp.Symbol, sp.Expr]
+    fixed: Mapping[sp.Symbol, float]
+
+    @cached_property
+    def time(self) -> sp.Symbol | None:
+        return next((v for name in ("t", "tau") for v in self.problem.variables if v.name == name), None)
+
+    @cached_property
+    def space(self) -> tuple[sp.Symbol, ...]:
+        return tuple(variable for variable in self.problem.variables if variable != self.time)
+
+    @cached_property
+    def angle(self) -> sp.Symbol | None:
+        """The polar angle, if the two space variables are a radius and an angle."""
+        angles = [variable for variable in self.space if variable.name in _ANGLES]
+        radii = [variable for variable in self.space if variable.name in ("r", "rho")]
+        return angles[0] if angles and radii and len(self.space) == 2 else None
+
+    @cached_property
+    def running(self) -> sp.Symbol:
+        """The variable in which the series runs."""
+        if self.answer.method == "adomian":
+            for variable in sorted(self.problem.variables, key=lambda variable: variable != self.time):
+                if len(self.anchors(variable)) == 1:
+                    return variable
+        return self.time or self.problem.variables[-1]
+
+    def anchors(self, variable: sp.Symbol) -> list[float]:
+        """The finite values of a variable at which conditions are given."""
+        traces = [trace for condition in self.problem.conditions for trace in condition.traces]
+        places = {self.number(trace.point[variable]) for trace in traces if variable in trace.point}
+        return sorted(place for place in places if np.isfinite(place))
+
+    def number(self, expr: sp.Expr) -> float:
+        """NaN for what is no real number."""
+        value = expr.xreplace(self.parameters)
+        return float(value) if value.is_number and value.is_extended_real else float("nan")
+
+    def evaluate(self, expr: sp.Expr, grids: Grids) -> Array:
+        with np.errstate(all="ignore"):
+            return vectorized(expr.xreplace(self.parameters), list(grids))(*grids.values())
+
+    def unknowns(self, grids: Grids) -> dict[str, Array]:
+        """Each unknown on the grids, with NaN wherever the closed form is not the solution."""
+        parameters = {symbol.name: value for symbol, value in self.parameters.items()}
+        arrays = {variable.name: np.asarray(grid, dtype=float) for variable, grid in grids.items()}
+        with np.errstate(all="ignore"):
+            found = sample(self.problem, self.answer, parameters, arrays)
+        valid = self.is_valid(grids)
+        return {name: np.where(valid, values, np.nan) for name, values in found.items()}
+
+    def is_valid(self, grids: Grids) -> Array:
+        shape = np.broadcast_shapes(*(np.shape(grid) for grid in grids.values()))
+        validity = self.answer.validity if self.answer.solution else None
+        return np.broadcast_to(True if validity is None else self._holds(validity, grids), shape)
+
+    def _holds(self, condition: sp.Basic, grids: Grids) -> Any:
+        if isinstance(condition, sp.And | sp.Or):
+            parts = np.broadcast_arrays(*(self._holds(part, grids) for part in condition.args))
+            return np.all(parts, axis=0) if isinstance(condition, sp.And) else np.any(parts, axis=0)
+        if isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+            return np.real(self.evaluate(condition.gts - condition.lts, grids)) >= 0
+        return True
+
+    def quantities(self, grids: Grids) -> dict[str, Array]:
+        """Real arrays by their labels: an unknown, or the real part and modulus of a complex one."""
+        found = {}
+        for name, values in self.unknowns(grids).items():
+            found[self.real_label(name)] = np.real(values)
+            if self.is_complex:
+                found[f"|{label(name)}|"] = np.abs(values)
+        return found
+
+    def real_label(self, name: str) -> str:
+        return f"Re {label(name)}" if self.is_complex else label(name)
+
+    @cached_property
+    def is_complex(self) -> bool:
+        stated = [item.residual for item in (*self.problem.equations, *self.problem.conditions)]
+        return any(expr.xreplace(self.parameters).has(sp.I) for expr in stated)
+
+    @cached_property
+    def components(self) -> dict[str, list[sp.Expr]]:
+        """Those of a decomposition, unless they carry a constant that is fixed only at the end."""
+        found = {name: terms[:_MOST_COMPONENTS] for name, terms in (self.answer.components or {}).items()}
+        used = sp.Tuple(*(term for terms in found.values() for term in terms)).free_symbols
+        return found if used <= {*self.parameters, *self.problem.variables} else {}
+
+    @cached_property
+    def caption(self) -> str:
+        given = ", ".join(f"{label(symbol)} = {_short(value)}" for symbol, value in self.parameters.items())
+        return (
+            f"{self.problem.title} ({given})" if self.problem.title and given else self.problem.title or given
+        )
+
+
+def _short(value: sp.Expr) -> str:
+    text = label(value).replace("*", "")
+    return text if len(text) <= 7 and not value.has(sp.Pow) else f"{value.evalf(4)}"
+
+
+def make_scene(problem: Problem, answer: Answer, values: Mapping[str, sp.Expr]) -> Scene:
+    if answer.status == "no-solution":
+        raise InputError("the problem has no solution, so there is nothing to draw", "Leave out the picture.")
+    formulas = sp.Tuple(*(answer.solution or answer.partial_sum or {}).values())
+    unknown_names = {unknown.name for unknown in problem.unknowns}
+    if arbitrary := sorted({f.name for f in formulas.atoms(AppliedUndef)} - unknown_names):
+        raise InputError(
+            f"a picture needs a formula for {', '.join(arbitrary)}",
+            f"Define it in the problem, as in {arbitrary[0]}(x) = x(1 - x).",
+        )
+    # Beside the problem's parameters, a family of solutions has its free constants.
+    constants = {symbol for symbol in formulas.free_symbols if symbol.name.startswith("C_")}
+    parameters = require_values({*problem.parameters, *constants}, values)
+    if not problem.assumptions.admits(parameters):
+        given = ", ".join(f"{symbol} = {value}" for symbol, value in parameters.items())
+        raise InputError(f"{given} breaks an assumption of the problem", "Choose values that meet them all.")
+    known = {symbol.name for symbol in (*parameters, *problem.variables)}
+    if strangers := sorted(set(values) - known):
+        raise InputError(
+            f"the problem has no name {', '.join(strangers)}", f"Its names are {', '.join(sorted(known))}."
+        )
+    given_variables = [variable for variable in problem.variables if variable.name in values]
+    fixed = {v: float(values[v.name]) for v in given_variables if values[v.name].is_real}
+    return Scene(problem, answer, parameters, fixed)

@@ -1,0 +1,169 @@
+"""The range of each variable that shows what a solution does."""
+
+import math
+
+import numpy as np
+import sympy as sp
+
+from adomian.pictures.scene import Array, Grids, Scene
+from adomian.problem.model import derivative_orders
+
+Window = tuple[float, float]
+
+# A partial sum is drawn as the solution while its last components stay below this share of its size.
+_TRUSTED = 0.01
+_PROBES = 17
+
+
+def choose_windows(scene: Scene) -> dict[sp.Symbol, Window]:
+    windows: dict[sp.Symbol, Window] = {}
+    open_ended = []
+    for variable in scene.problem.variables:
+        low, high = _domain(scene, variable)
+        if math.isfinite(high - low):
+            windows[variable] = (low, high)
+        else:
+            open_ended.append((variable, low, high))
+    longest = max((high - low for low, high in windows.values()), default=None)
+    for variable, low, high in open_ended:
+        span = _natural_span(scene, variable, longest)
+        if math.isfinite(low):
+            windows[variable] = (low, max(low + span, scene.fixed.get(variable, low)))
+        else:
+            windows[variable] = (high - span, high) if math.isfinite(high) else (-span, span)
+    windows = {variable: windows[variable] for variable in scene.problem.variables}
+    if scene.answer.method == "fourier":
+        if scene.time and scene.time not in scene.fixed and any(v == scene.time for v, _, _ in open_ended):
+            windows[scene.time] = _until_settled(scene, windows, scene.time)
+    else:
+        windows[scene.running] = _while_meaningful(scene, windows)
+    return windows
+
+
+def _domain(scene: Scene, variable: sp.Symbol) -> Window:
+    if domain := scene.problem.domains.get(variable):
+        return scene.number(domain.low), scene.number(domain.high)
+    if variable == scene.angle:
+        return -math.pi, math.pi
+    anchors = scene.anchors(variable)
+    if len(anchors) > 1:
+        return anchors[0], anchors[-1]
+    if anchors or variable == scene.running or variable.name in ("r", "rho"):
+        return (anchors[0] if anchors else 0.0), math.inf
+    return -math.inf, math.inf
+
+
+def _natural_span(scene: Scene, variable: sp.Symbol, longest: float | None) -> float:
+    """One period, or a few lengths of decay or growth."""
+    if scene.answer.status == "series" and longest:
+        return _fundamental_time(scene, variable, longest) if variable == scene.time else longest
+    formulas = scene.answer.solution or {name: terms[0] for name, terms in scene.components.items()}
+    origin = dict.fromkeys(scene.problem.variables, sp.Rational(1, 2))
+    spans = []
+    for function in sp.Tuple(*formulas.values()).atoms(sp.Function):
+        if isinstance(function, sp.Piecewise | sp.log) or not function.args[-1].has(variable):
+            continue
+        slope = function.args[-1].diff(variable).xreplace(origin).xreplace(scene.parameters)
+        if slope.is_number and slope.is_finite and (rate := complex(slope.evalf())):
+            spans.append(_reach(function, rate, whole_line=variable != scene.running) / abs(rate))
+    if spans:
+        return max(spans)
+    return 4.0 if scene.answer.status == "truncated" and variable == scene.running else 2.0
+
+
+def _reach(function: sp.Expr, rate: complex, whole_line: bool) -> float:
+    """How far the argument of a function has to run for its shape to show."""
+    if isinstance(function, sp.sin | sp.cos | sp.besselj) or rate.imag:
+        return math.pi if whole_line else 2 * math.pi
+    if isinstance(function, sp.sinh) or (isinstance(function, sp.exp) and rate.real > 0 and not whole_line):
+        return 2.0
+    return 4.0 if whole_line else 3.0
+
+
+def _fundamental_time(scene: Scene, time: sp.Symbol, length: float) -> float:
+    """From the equation's leading terms, for a half wave across the domain: its period, or its decay."""
+    residual = scene.problem.equations[0].residual
+    orders = {node: derivative_orders(node) for node in residual.atoms(sp.Derivative)}
+    in_time = max(orders, key=lambda node: orders[node].get(time, 0))
+    in_space = max(orders, key=lambda node: orders[node].get(scene.space[0], 0))
+    slots = {node: sp.Dummy() for node in orders}
+    flat = residual.xreplace(slots)
+    ratio = flat.diff(slots[in_space]) / flat.diff(slots[in_time])
+    speed = abs(scene.number(ratio.xreplace(dict.fromkeys(scene.problem.variables, sp.Float(length)))))
+    order = orders[in_time].get(time, 1)
+    rate = (speed * (math.pi / length) ** orders[in_space].get(scene.space[0], 2)) ** (1 / order)
+    return (2 * math.pi if order > 1 else 3.0) / rate if 0 < rate < math.inf else 1.0
+
+
+def _probe(windows: dict[sp.Symbol, Window], along: sp.Symbol, values: Array) -> Grids:
+    """A coarse mesh off the edges, whose first axis runs through ``values``."""
+    others = [variable for variable in windows if variable != along]
+    inner = (np.arange(_PROBES) + 0.47) / _PROBES
+    axes = [windows[v][0] + (windows[v][1] - windows[v][0]) * inner[:: len(others)] for v in others]
+    return dict(zip([along, *others], np.meshgrid(values, *axes, indexing="ij", sparse=True), strict=True))
+
+
+def _by_row(values: Array) -> Array:
+    return values.reshape(len(values), -1)
+
+
+def _until_settled(scene: Scene, windows: dict[sp.Symbol, Window], time: sp.Symbol) -> Window:
+    """A diffusing profile is followed until it has all but reached its steady state."""
+    start, end = windows[time]
+    if scene.answer.limit is None or _has_inertia(scene, time):
+        return start, end
+    times = start + (end - start) * np.array([0, *2 ** np.arange(-6, 5.5, 0.5)])
+    profiles = _by_row(next(iter(scene.unknowns(_probe(windows, time, times)).values())))
+    distance = np.abs(profiles - profiles[-1]).mean(axis=1)
+    settled = np.flatnonzero(distance[:-2] < 0.06 * distance[0])
+    return (start, float(times[settled[0]])) if settled.size else (start, end)
+
+
+def _has_inertia(scene: Scene, time: sp.Symbol) -> bool:
+    nodes = scene.problem.equations[0].residual.atoms(sp.Derivative)
+    return any(derivative_orders(node).get(time, 0) > 1 for node in nodes)
+
+
+def _while_meaningful(scene: Scene, windows: dict[sp.Symbol, Window]) -> Window:
+    """Up to a blow-up, or as far as a partial sum can be trusted."""
+    start, end = windows[scene.running]
+    if len(scene.anchors(scene.running)) > 1:
+        return start, end
+    values = start + (end - start) * np.linspace(0, 1, 401)[1:] ** 2
+    grids = _probe(windows, scene.running, values)
+    holds = _by_row(scene.is_valid(grids) if scene.answer.solution else _is_trusted(scene, grids))
+    # Places where it fails from the start, such as near a pole of the data, do not shorten the window.
+    ends = np.flatnonzero(holds[:, holds[0]].mean(axis=1) < 0.9) if holds[0].any() else np.array([])
+    if not ends.size:
+        return start, end
+    return start, start + (0.9 if scene.answer.solution else 1.0) * (float(values[ends[0]]) - start)
+
+
+def _is_trusted(scene: Scene, grids: Grids) -> Array:
+    trusted = np.array(scene.is_valid(grids))
+    for name, total in scene.unknowns(grids).items():
+        terms = [term for term in (scene.answer.components or {}).get(name, [])[1:] if term != 0]
+        if name in scene.components and terms:
+            size = np.abs(scene.evaluate(terms[-1], grids))
+            rows = np.nan_to_num(np.abs(_by_row(total)), posinf=0).max(axis=1)
+            scale = np.maximum.accumulate(rows).reshape(-1, *[1] * (total.ndim - 1))
+            trusted &= size <= _TRUSTED * scale
+    return trusted
+
+
+def round_values(window: Window, shares: tuple[float, ...]) -> list[float]:
+    """Values at these shares of a window, rounded so that a legend can state them exactly."""
+    start, end = window
+    steps = (float(f"{(end - start) * share:.2g}") for share in shares)
+    return list(dict.fromkeys(start + step for step in steps))
+
+
+def visible_range(values: Array) -> Window | None:
+    """Limits that leave out the spikes at a pole, or None where there are none."""
+    finite = values[np.isfinite(values)]
+    if not finite.size:
+        return None
+    low, high = np.percentile(finite, [4, 96])
+    if high == low or np.ptp(finite) < 40 * (high - low):
+        return None
+    return float(max(finite.min(), 2 * low - high)), float(min(finite.max(), 2 * high - low))
