@@ -1,0 +1,135 @@
+"""What every function of the package returns: a derivation that can show, export and draw itself."""
+
+import json
+import numbers
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import sympy as sp
+
+from adomian.derivation import Derivation, Table
+from adomian.errors import InputError, TimeLimitError
+from adomian.render.data import csv_text, json_object
+from adomian.render.files import SUFFIXES, write_atomically
+from adomian.render.terminal import terminal_text
+from adomian.timelimit import run_limited
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from adomian.pictures.model import Picture
+
+R = TypeVar("R")
+
+
+class Result:
+    """``print`` shows the steps, and a notebook typesets them. ``brief`` leaves the steps out."""
+
+    def __init__(self, derivation: Derivation) -> None:
+        self._derivation = derivation
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._derivation.warnings)
+
+    def text(self, brief: bool = False, width: int = 88, color: bool = False, unicode: bool = True) -> str:
+        """For a terminal of ``width`` columns; pure ASCII without ``unicode``."""
+        return terminal_text(self._derivation, brief=brief, width=width, color=color, unicode=unicode)
+
+    def latex(self, brief: bool = False) -> str:
+        """A fragment for a document of your own. Its first line names the packages that it needs."""
+        from adomian.render.latex import fragment
+
+        return fragment(self._derivation, brief)
+
+    def markdown(self, brief: bool = False) -> str:
+        """Markdown with mathematics that GitHub and Jupyter typeset."""
+        from adomian.render.markdown import markdown
+
+        return markdown(self._derivation, brief)
+
+    def to_dict(self, brief: bool = False) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        return json_object(self._data(), self._derivation, brief)
+
+    def json(self, brief: bool = False) -> str:
+        return json.dumps(self.to_dict(brief), indent=2, allow_nan=False)
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        brief: bool = False,
+        figure: "Figure | Picture | None" = None,
+    ) -> None:
+        """Write a .tex, .pdf, .md, .txt, .json or .csv file.
+
+        The first three include ``figure``, which is what ``plot`` returned.
+        """
+        target = Path(path)
+        suffix = target.suffix.lower()
+        if suffix not in SUFFIXES:
+            raise InputError(
+                f"cannot tell what to write to {target}", f"End the name in {', '.join(SUFFIXES)}."
+            )
+        if suffix in (".tex", ".pdf", ".md"):
+            from adomian.render.documents import save_document
+
+            save_document(self._derivation, target, brief, figure)
+        elif suffix == ".csv":
+            write_atomically(target, csv_text(self._table(), self._derivation).encode())
+        else:
+            write_atomically(
+                target, f"{self.json(brief) if suffix == '.json' else self.text(brief)}\n".encode()
+            )
+
+    def plot(self, path: str | os.PathLike[str] | None = None, **values: Any) -> "Figure":
+        """Draw the result, with values for its parameters; ``path`` saves it as .png, .svg, .pdf or .gif."""
+        from adomian.notation.reader import read_point
+        from adomian.render.plot import draw, save_picture
+
+        picture = self._picture(read_point(values) if values else {})
+        if path is not None:
+            save_picture(picture, Path(path))
+        return draw(picture)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def __repr__(self) -> str:
+        return self.text(brief=True)
+
+    def _repr_markdown_(self) -> str:
+        from adomian.render.markdown import markdown
+
+        return markdown(self._derivation, brief=False, level=3)
+
+    def _data(self) -> dict[str, Any]:
+        """The command's own JSON keys; values may be SymPy objects, complex numbers or arrays."""
+        return {}
+
+    def _picture(self, values: dict[str, sp.Expr]) -> "Picture":
+        raise InputError("this result has nothing to draw", "Save it as a document instead.")
+
+    def _table(self) -> Table:
+        """What a .csv file holds: the last table of the derivation, unless a subclass knows better."""
+        blocks = [block for section in self._derivation.sections for block in section.blocks]
+        if tables := [block for block in blocks if isinstance(block, Table)]:
+            return tables[-1]
+        raise InputError("this result has no table to write as CSV", "Save it as .json instead.")
+
+
+def recorded(timeout: float | None, work: Callable[[Derivation], R]) -> R:
+    """Run ``work`` on a new derivation. Past the time limit, the error carries what was written."""
+    if timeout is not None and not (isinstance(timeout, numbers.Real) and float(timeout) > 0):
+        raise InputError(
+            f"the time limit cannot be {timeout!r}", "Give a positive number of seconds, or None."
+        )
+    derivation = Derivation()
+    try:
+        return run_limited(None if timeout is None else float(timeout), lambda: work(derivation))
+    except TimeLimitError as error:
+        derivation.warn(f"The time limit of {error.seconds:g} s passed before the derivation was finished.")
+        error.partial = Result(derivation)
+        raise

@@ -1,0 +1,88 @@
+"""From SymPy to the tree of written mathematics. Every choice of notation is made here, once."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from adomian.derivation import Cell, Derivation, Formula, Sentence, Table
+from adomian.render.layout import arithmetic, calculus, functions, names, statements
+from adomian.render.layout.context import Context, Tally
+from adomian.render.layout.ordering import Ordering
+from adomian.render.tree import NOTHING, SPACE, Atom, Line, Node, Rank, words
+
+# Importing them registers their rules.
+_RULE_MODULES = (arithmetic, calculus, functions, statements)
+
+# About the characters that one expression may take before its sums are cut short.
+_DISPLAY_ROOM = 2000
+_INLINE_ROOM = 600
+
+
+class Layout:
+    """Lays out the blocks of one derivation. Without ``elide`` nothing is left out, however long."""
+
+    def __init__(self, derivation: Derivation, *, typeset: bool, elide: bool = True) -> None:
+        ordering = Ordering(derivation.variables, derivation.unknowns)
+        self._context = Context(derivation.variables, derivation.unknowns, ordering, Tally(), typeset, elide)
+
+    def inline(self, expr: sp.Basic) -> Node:
+        return self._together([expr], self._context.inline, _INLINE_ROOM)[0]
+
+    def sides(self, formula: Formula, flat: bool = False) -> list[Node]:
+        context = self._context.inline if flat else self._context
+        nodes = self._together(formula.sides, context, _DISPLAY_ROOM)
+        if formula.boxed and formula.sides[0] in context.unknowns:
+            nodes[0] = replace(context, with_arguments=True).lay(formula.sides[0])
+        if not context.typeset and all(side.is_Rational for side in formula.sides[1:]):
+            # A lone 1/2 is not worth three lines of a terminal.
+            nodes[1:] = context.inline.each(formula.sides[1:])
+        return nodes
+
+    def sentence(self, sentence: Sentence) -> Node:
+        items: list[Node] = [Atom("mark", sentence.tone), SPACE] if sentence.tone in ("good", "bad") else []
+        for part in sentence.parts:
+            if isinstance(part, str):
+                pieces = [piece for word in _spaced(part).split(" ") for piece in (SPACE, Atom("text", word))]
+                items += [piece for piece in pieces[1:] if piece is SPACE or getattr(piece, "text", "")]
+            else:
+                items.append(self.inline(part))
+        return Line(items, Rank.LIST)
+
+    def table(self, table: Table) -> list[list[Node]]:
+        """The header and the rows. The floats of a column get the same number of decimal places."""
+        count = max(map(len, (table.header, *table.rows)))
+        rows = [(*row, *[""] * (count - len(row))) for row in (table.header, *table.rows)]
+        places = [_decimal_places(column) for column in zip(*rows, strict=True)]
+        return [[self.cell(*pair) for pair in zip(row, places, strict=True)] for row in rows]
+
+    def cell(self, cell: Cell, places: int = 6) -> Node:
+        if isinstance(cell, sp.Basic):
+            return self.inline(cell)
+        if isinstance(cell, float):
+            return names.table_number(cell, places)
+        if isinstance(cell, int) and not isinstance(cell, bool):
+            return self.inline(sp.Integer(cell))
+        return words(_spaced(str(cell))) if cell != "" else NOTHING
+
+    def _together(self, exprs: Sequence[sp.Basic], context: Context, room: float) -> list[Node]:
+        """Beside y(t/2) or u(s), the unknown keeps its own arguments too."""
+        tally = context.tally
+        tally.saw_moved_unknown = False
+        nodes = []
+        for expr in exprs:
+            tally.room = room if context.elide else math.inf
+            nodes.append(context.lay(expr))
+        if tally.saw_moved_unknown and not context.with_arguments:
+            return self._together(exprs, replace(context, with_arguments=True), room)
+        return nodes
+
+
+def _spaced(text: str) -> str:
+    return "".join(" " if character.isspace() else character for character in text)
+
+
+def _decimal_places(column: Sequence[Cell]) -> int:
+    plain = (cell for cell in column if isinstance(cell, float) and names.is_plain_float(cell))
+    return max(map(names.places_needed, plain), default=0)

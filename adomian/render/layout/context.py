@@ -1,0 +1,61 @@
+"""What every rule of the layout is given, and how the rule for an expression is found."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from adomian.render.layout.ordering import Ordering
+from adomian.render.tree import Fraction, Node, slashed
+
+Rule = TypeVar("Rule", bound=Callable[[Any, "Context"], Node])
+
+_RULES: dict[type, Callable[[Any, "Context"], Node]] = {}
+
+
+def rule(*classes: type) -> Callable[[Rule], Rule]:
+    """Lay out these classes, and those derived from them, with the decorated function."""
+
+    def register(function: Rule) -> Rule:
+        _RULES.update(dict.fromkeys(classes, function))
+        return function
+
+    return register
+
+
+@dataclass
+class Tally:
+    """Kept while one expression is laid out. ``room`` is about the characters left before sums are cut."""
+
+    room: float = 0
+    saw_moved_unknown: bool = False
+
+
+@dataclass
+class Context:
+    """``flat`` asks for one line; ``typeset`` output can afford fractions and Greek in a bare argument."""
+
+    variables: tuple[sp.Symbol, ...]
+    unknowns: tuple[sp.Expr, ...]
+    ordering: Ordering
+    tally: Tally
+    typeset: bool
+    elide: bool
+    flat: bool = False
+    with_arguments: bool = False
+
+    @cached_property
+    def inline(self) -> "Context":
+        return self if self.flat else replace(self, flat=True)
+
+    def lay(self, expr: sp.Basic) -> Node:
+        self.tally.room -= 2
+        return next(_RULES[base] for base in type(expr).__mro__ if base in _RULES)(expr, self)
+
+    def each(self, exprs: Iterable[sp.Basic]) -> list[Node]:
+        return [self.lay(expr) for expr in exprs]
+
+    def fraction(self, top: Node, bottom: Node) -> Node:
+        return slashed(top, bottom) if self.flat else Fraction(top, bottom)

@@ -1,0 +1,93 @@
+"""Symbol names and numbers."""
+
+import math
+import re
+from decimal import Decimal
+from functools import lru_cache
+
+from flint import fmpz
+
+from adomian.render.glyphs import GREEK_LETTERS, GREEK_NAMES
+from adomian.render.tree import COMMA, Atom, Fenced, Line, Node, Op, Rank, Scripts, joined, negated, words
+
+MOST_DIGITS = 50
+_KEPT_DIGITS = 8
+
+_GREEK = "|".join(sorted(GREEK_LETTERS, key=len, reverse=True))
+_DERIVATIVE_LETTER = re.compile(f"{_GREEK}|[xyztrs]")
+_NAME = re.compile(r"\\?((?:Delta )?[^\W\d_]+)(\d*)((?:_\{?\\?[^\W_]+\}?)*)('*)")
+
+
+def _letters(text: str) -> Node:
+    if text in GREEK_LETTERS:
+        return Atom("name", GREEK_LETTERS[text])
+    if increment := re.fullmatch(r"(?:Delta ?|Δ)(.+)", text):
+        return Line((Atom("mark", "increment"), _letters(increment[1])), Rank.POSTFIX)
+    return Atom("name" if text.isascii() or text in GREEK_NAMES else "text", text)
+
+
+def _subscript(text: str) -> Node:
+    if text.isascii() and text.isdigit():
+        return Atom("digits", text)
+    letters = _DERIVATIVE_LETTER.findall(text)
+    if "".join(letters) != text:
+        if len(text) > 2 or not text.isascii():
+            return Atom("text", text)
+        letters = list(text)
+    return _letters(text) if len(letters) == 1 else Line([_letters(letter) for letter in letters])
+
+
+@lru_cache(maxsize=4096)
+def name(text: str) -> Node:
+    """``lamda``, ``c1``, ``T_0`` or ``u_0_xx`` as on paper. A name of any other shape stays text."""
+    match = _NAME.fullmatch(text)
+    if not match:
+        return words(text)
+    node = _letters(match[1])
+    parts = [part for part in (match[2], *re.findall(r"[^\W_]+", match[3])) if part]
+    if len(parts) > 1 and parts[-1].isalpha():
+        node = Scripts(Scripts(node, joined(map(_subscript, parts[:-1]), COMMA)), _subscript(parts[-1]))
+    elif parts:
+        node = Scripts(node, joined(map(_subscript, parts), COMMA))
+    return primed(node, len(match[4]))
+
+
+def primed(node: Node, count: int) -> Node:
+    return Line((node, *[Atom("mark", "'")] * count), Rank.POSTFIX) if count else node
+
+
+def whole_number(value: int, elide: bool) -> Node:
+    # Python refuses to spell an integer of more than 4300 digits.
+    text = str(value) if value.bit_length() < 4000 else str(fmpz(value))
+    if len(text) <= MOST_DIGITS or not elide:
+        return Atom("digits", text)
+    gap, count = Atom("mark", "…"), Fenced(words(f"{len(text) - 2 * _KEPT_DIGITS} digits"), "[", "]")
+    ends = Atom("digits", text[:_KEPT_DIGITS]), Atom("digits", text[-_KEPT_DIGITS:])
+    return Line((ends[0], gap, count, gap, ends[1]), Rank.POSTFIX)
+
+
+def decimal(text: str) -> Node:
+    """From Python's or mpmath's spelling of a number, such as ``-1.5e-07``."""
+    if text.startswith("-"):
+        return negated(decimal(text[1:]))
+    mantissa, _, exponent = text.partition("e")
+    if not exponent:
+        return Atom("digits", mantissa)
+    power = Scripts(Atom("digits", "10"), None, decimal(str(int(exponent))))
+    return Line((Atom("digits", mantissa), Op("cross"), power), Rank.PRODUCT)
+
+
+def is_plain_float(value: float) -> bool:
+    return value == 0 or 1e-3 <= abs(value) < 1e6
+
+
+def places_needed(value: float) -> int:
+    return max(0, -int(Decimal(f"{value:.6f}").normalize().as_tuple().exponent))
+
+
+def table_number(value: float, places: int) -> Node:
+    if math.isnan(value):
+        return words("undefined")
+    if math.isinf(value):
+        return Atom("mark", "infinity") if value > 0 else negated(Atom("mark", "infinity"))
+    return decimal(f"{value + 0.0:.{places}f}" if is_plain_float(value) else f"{value:.3e}")

@@ -1,0 +1,230 @@
+"""The order in which a person writes terms and factors."""
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from adomian.algebra.special import Caputo
+from adomian.display import Apply, Between, Cases, Group, Struck, Sub, Sup, Terms
+from adomian.problem.model import At, Rounded, derivative_orders
+
+_CIRCULAR = ("sin", "cos", "sinh", "cosh")
+
+# The groups of terms in a sum, in order.
+_UNKNOWN, _PLAIN, _IMAGINARY, _OPERATED = range(4)
+
+
+class Kind(IntEnum):
+    """Kinds of factor, in the order of a product."""
+
+    NUMBER = 0
+    SIGN = 1
+    CONSTANT = 2
+    IMAGINARY = 3
+    INDEX = 4
+    INDEX_SUM = 5
+    PI = 6
+    PARAMETER = 7
+    VARIABLE = 8
+    POLYNOMIAL = 9
+    FACTORIAL = 10
+    ARBITRARY = 11
+    EXPONENTIAL = 12
+    UNKNOWN = 13
+    BRACKET = 14
+    FUNCTION = 15
+    OPERATOR = 16
+
+
+class Traits(NamedTuple):
+    """Of one factor. ``label`` orders its kind within a product, and ``size`` the terms that hold it."""
+
+    kind: Kind
+    label: tuple[Any, ...] = ()
+    power: float = 1.0
+    size: tuple[float, ...] = ()
+
+
+def is_negative(term: sp.Basic) -> bool:
+    """Whether it is written with a leading minus; its value is never looked at."""
+    if term.is_Mul or isinstance(term, Struck | Rounded):
+        return is_negative(term.args[0])
+    if term.is_Rational:
+        return bool(term.p < 0)
+    return bool(term.is_Number and term.is_extended_negative)
+
+
+def _factors(term: sp.Basic) -> tuple[sp.Basic, ...]:
+    return tuple(term.args) if term.is_Mul else (term,)
+
+
+def _typical(expr: sp.Basic) -> float:
+    """A rough value with every name near 1, which sorts t^a before t^(2a) and sin x before sin 3x."""
+    if expr.is_Rational:
+        return expr.p / expr.q if expr.p.bit_length() < 900 else 1e270
+    if expr.is_Add:
+        return sum(map(_typical, expr.args))
+    if expr.is_Mul:
+        return _typical(expr.args[0]) if expr.args[0].is_Rational else 0.99
+    return 0.99
+
+
+def _natural(name: str) -> tuple[Any, ...]:
+    """Sorts u_2 before u_10, and u_1 before u_0_x."""
+    parts = re.split(r"([0-9]{1,9})", name)
+    return (parts[0].lower(), parts[-1] if len(parts) > 1 else "", [int(n) for n in parts[1::2]], name)
+
+
+class Ordering:
+    def __init__(self, variables: Sequence[sp.Symbol], unknowns: Sequence[sp.Expr]) -> None:
+        self._places = {variable.name: k for k, variable in enumerate(variables)}
+        self._unknowns = {getattr(unknown, "name", ""): k for k, unknown in enumerate(unknowns)}
+        self._known: dict[sp.Basic, Traits] = {}
+
+    def factors(self, factors: Sequence[sp.Basic]) -> list[sp.Basic]:
+        return sorted(factors, key=lambda factor: self.traits(factor)[:2])
+
+    def terms(self, terms: Sequence[sp.Basic]) -> list[sp.Basic]:
+        """Derivatives first, highest first; then rising powers of the last variable."""
+        keyed = sorted(((self._term_key(term), term) for term in terms), key=lambda pair: pair[0])
+        ordered = [term for _, term in keyed]
+        if ordered[1:] == [1] and any(self.traits(f).kind == Kind.VARIABLE for f in _factors(ordered[0])):
+            return ordered[::-1]  # 1 + x^2, though n + 1
+        if is_negative(ordered[0]):
+            # A series keeps its order even at the price of a leading minus.
+            is_series = len({key[2] for key, _ in keyed}) > 2
+            for k, (key, term) in enumerate(keyed):
+                if (is_series and key[:3] != keyed[0][0][:3]) or (key[0] > _PLAIN and len(terms) > 2):
+                    break
+                if not is_negative(term):
+                    ordered.insert(0, ordered.pop(k))
+                    break
+        return ordered
+
+    def traits(self, factor: sp.Basic) -> Traits:
+        if (known := self._known.get(factor)) is None:
+            known = self._known[factor] = self._find(factor)
+        return known
+
+    def _term_key(self, term: sp.Basic) -> tuple[Any, ...]:
+        group, series_power, degree = _PLAIN, 0.0, 0.0
+        unknowns, functions = [], []
+        monomial: list[tuple[Any, ...]] = [(0,)]  # sorts last, so that a constant follows the names
+        for factor in _factors(term):
+            if factor.is_Number:
+                continue
+            kind, label, power, size = self.traits(factor)
+            if kind == Kind.VARIABLE and label[0] == len(self._places) - 1:
+                series_power += power
+            elif kind == Kind.UNKNOWN:
+                unknowns.append((size, power))
+            elif kind == Kind.OPERATOR:
+                group = _OPERATED
+            elif kind > Kind.FACTORIAL or kind == Kind.SIGN:
+                functions.append((size, -kind, -power))
+            elif kind == Kind.IMAGINARY:
+                group = max(group, _IMAGINARY)
+            elif kind in (Kind.INDEX, Kind.PI, Kind.PARAMETER, Kind.VARIABLE):
+                degree += power if kind in (Kind.INDEX, Kind.VARIABLE) else 0
+                monomial.append((-kind, label, -power))
+        if unknowns and group < _OPERATED:
+            group = _UNKNOWN
+        functions.sort(reverse=True)
+        return group, sorted(unknowns), series_power, functions, -degree, sorted(monomial)
+
+    def _find(self, factor: sp.Basic) -> Traits:
+        if factor.is_Number or isinstance(factor, Rounded):
+            return Traits(Kind.NUMBER)
+        if factor.is_Symbol:
+            return self._symbol(factor)
+        if factor.is_Pow:
+            return self._power(*factor.args)
+        if factor.is_Add or isinstance(factor, Terms | Group):
+            return self._bracket(factor)
+        if isinstance(factor, Sub | Sup | sp.Indexed):
+            return self._indexed(factor)
+        if isinstance(factor, AppliedUndef | sp.Derivative | sp.Subs | At | Caputo):
+            return self._applied(factor)
+        if isinstance(factor, sp.Sum | sp.Product | sp.Integral | sp.Limit | sp.Piecewise | sp.Order):
+            return Traits(Kind.OPERATOR)
+        if isinstance(factor, Between | Cases):
+            return Traits(Kind.OPERATOR)
+        if isinstance(factor, Apply):
+            return Traits(Kind.OPERATOR if isinstance(factor.args[0], sp.Pow | Sup) else Kind.ARBITRARY)
+        if isinstance(factor, sp.factorial | sp.factorial2 | sp.gamma | sp.binomial | sp.RisingFactorial):
+            return Traits(Kind.FACTORIAL)
+        if factor.is_Function and factor.args:
+            return self._function(factor)
+        constants = {sp.pi: Kind.PI, sp.I: Kind.IMAGINARY, sp.E: Kind.EXPONENTIAL}
+        return Traits(constants.get(factor, Kind.BRACKET))
+
+    def _symbol(self, symbol: sp.Symbol) -> Traits:
+        if symbol.name in self._places:
+            return Traits(Kind.VARIABLE, (self._places[symbol.name],))
+        is_index = symbol.name in ("n", "m") or symbol.is_integer
+        return Traits(Kind.INDEX if is_index else Kind.PARAMETER, _natural(symbol.name))
+
+    def _power(self, base: sp.Basic, exponent: sp.Basic) -> Traits:
+        if base is sp.S.NegativeOne:
+            return Traits(Kind.SIGN)
+        if not base.is_Number:
+            return self.traits(base)._replace(power=_typical(exponent))
+        if self._place(exponent) < 0:
+            return Traits(Kind.CONSTANT)
+        return Traits(Kind.EXPONENTIAL, (self._place(exponent),), size=(abs(_typical(exponent)),))
+
+    def _bracket(self, total: sp.Basic) -> Traits:
+        kinds = {self.traits(f).kind for term in total.args for f in _factors(term)}
+        if max(kinds, default=Kind.BRACKET) > Kind.FACTORIAL:
+            return Traits(Kind.BRACKET, size=(1e9,))
+        # (2n - 1) pi x, and (2n - 1)(2n + 1)
+        offset = _typical(total.args[0]) if total.args[0].is_Number else 0.0
+        is_index = kinds <= {Kind.NUMBER, Kind.INDEX}
+        return Traits(Kind.INDEX_SUM if is_index else Kind.POLYNOMIAL, (len(total.args), offset))
+
+    def _indexed(self, factor: sp.Basic) -> Traits:
+        """u_0 + u_1, but u_(j+1) - 2u_j + u_(j-1), with the later time level first."""
+        places: list[float] = []
+        while isinstance(factor, Sub | Sup | sp.Indexed):
+            places += [_typical(i) if i.is_Number else -_typical(i) for i in factor.args[:0:-1]]
+            factor = factor.args[0]
+        name = getattr(factor, "name", "")
+        return Traits(Kind.PARAMETER, (name.lower(), "~", places, name))
+
+    def _applied(self, factor: sp.Basic) -> Traits:
+        inner = factor.args[0] if isinstance(factor, At | sp.Subs) else factor
+        orders = {}
+        if isinstance(inner, sp.Derivative) and all(count.is_Integer for _, count in inner.variable_count):
+            orders = {getattr(v, "name", ""): count for v, count in derivative_orders(inner).items()}
+        elif isinstance(inner, Caputo):
+            orders = {"t": 9}
+        total = sum(orders.values())
+        names = sorted(function.name for function in inner.atoms(AppliedUndef)) or [""]
+        if names[0] not in self._unknowns:
+            size = (total, *map(ord, names[0]), *(-_typical(arg) for arg in inner.args if arg.is_Add))
+            return Traits(Kind.ARBITRARY, (names[0], total), size=size)
+        # The polar Laplacian keeps its radial terms together.
+        by_total = 0 if "r" in self._places or "rho" in self._places else -total
+        by_variable = (-orders.get(name, 0) for name in self._places)
+        which = self._unknowns[names[0]]
+        size = (-orders.get("t", 0), by_total, *by_variable, which)
+        return Traits(Kind.UNKNOWN, (total, which), size=size)
+
+    def _function(self, factor: sp.Basic) -> Traits:
+        name, argument = type(factor).__name__, factor.args[-1]
+        rate, place = _typical(argument), self._place(argument)
+        if name == "exp":
+            return Traits(Kind.EXPONENTIAL, (place,), size=(abs(rate), -1, -rate))
+        if name == "Abs":
+            return Traits(Kind.POLYNOMIAL, (0, 0.0))
+        order = _CIRCULAR.index(name) if name in _CIRCULAR else len(_CIRCULAR)
+        # sin x cos x in a product, but a cos x + b sin x in a sum.
+        return Traits(Kind.FUNCTION, (place, order, abs(rate)), size=(abs(rate), order ^ 1, -place))
+
+    def _place(self, expr: sp.Basic) -> int:
+        """The position of the last variable in it, or -1."""
+        return max((self._places.get(symbol.name, -1) for symbol in expr.atoms(sp.Symbol)), default=-1)

@@ -1,0 +1,207 @@
+"""The tree of written mathematics as characters."""
+
+import re
+
+from adomian.render.boxes import Box, beside, padded, painted, spaced, stacked, text_box
+from adomian.render.characters import in_ascii, printable
+from adomian.render.glyphs import BRACKETS, LARGE, MARKS, OPERATORS, Glyph
+from adomian.render.tree import (
+    TIMES,
+    Atom,
+    Bracket,
+    Fenced,
+    Fraction,
+    Grid,
+    Large,
+    Line,
+    Node,
+    Op,
+    Root,
+    Scripts,
+    Stroke,
+    first_leaf,
+    is_atom,
+)
+
+_RAISED = dict(zip("0123456789+-()abcdhijkmnprstuwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈʰⁱʲᵏᵐⁿᵖʳˢᵗᵘʷˣʸᶻ", strict=True))
+# Indices only: u_t and u_xx stay as typed, since no lowered y or θ exists to match them.
+_LOWERED = dict(zip("0123456789+-,ijkmn", "₀₁₂₃₄₅₆₇₈₉₊₋,ᵢⱼₖₘₙ", strict=True))
+
+# Top, filling, middle and bottom of a tall bracket.
+_TALL = {
+    "(": ("⎛⎜⎜⎝", "/||\\"),
+    ")": ("⎞⎟⎟⎠", "\\||/"),
+    "[": ("⎡⎢⎢⎣", "[[[["),
+    "]": ("⎤⎥⎥⎦", "]]]]"),
+    "{": ("⎧⎪⎨⎩", "/|<\\"),
+    "}": ("⎫⎪⎬⎭", "\\|>/"),
+    "|": ("││││", "||||"),
+    "⌊": ("⎢⎢⎢⎣", ""),
+    "⌋": ("⎥⎥⎥⎦", ""),
+    "⌈": ("⎡⎢⎢⎢", ""),
+    "⌉": ("⎤⎥⎥⎥", ""),
+}
+
+_LONE_SCRIPT = re.compile(r"-?[0-9]+|[^\W\d_]+|∞|[+-]|\([^()]*\)")
+_LETTER_POWER = re.compile(r"[^\W\d_][⁰¹²³⁴-⁹]*")
+
+
+class TextMath:
+    """``flat`` promises one line, so there a struck term stands between tildes instead of over hatching."""
+
+    def __init__(self, *, unicode: bool, color: bool = False, flat: bool = False) -> None:
+        self._unicode, self._color, self._flat = unicode, color, flat
+        self._boxes: dict[Node, Box] = {}
+
+    def box(self, node: Node) -> Box:
+        if (box := self._boxes.get(node)) is None:
+            box = self._boxes[node] = self._make(node)
+        return box
+
+    def measure(self, node: Node) -> float:
+        return self.box(node).width
+
+    def line(self, node: Node) -> str:
+        box = self.box(node)
+        return box.lines[box.axis]
+
+    def plain(self, text: str) -> str:
+        return printable(text) if self._unicode else in_ascii(printable(text))
+
+    def _glyph(self, glyph: Glyph) -> Box:
+        return text_box(glyph.unicode if self._unicode else glyph.ascii)
+
+    def _make(self, node: Node) -> Box:
+        match node:
+            case Atom():
+                return (
+                    self._glyph(MARKS[node.text]) if node.kind == "mark" else text_box(self.plain(node.text))
+                )
+            case Op():
+                return self._glyph(OPERATORS[node.sign])
+            case Line():
+                items = node.items
+                kept = [
+                    n
+                    for k, n in enumerate(items)
+                    if n is not TIMES or not self._touch(*items[k - 1 : k + 2 : 2])
+                ]
+                return beside([self.box(item) for item in kept])
+            case Fraction():
+                top, bottom = self.box(node.top), self.box(node.bottom)
+                width = max(top.width, bottom.width) + 2 * (top.tall or bottom.tall)
+                bar = Box((("─" if self._unicode else "-") * width,), width)
+                return stacked([top, bar, bottom], "centre", len(top.lines))
+            case Scripts():
+                return self._scripted(self.box(node.base), node.low, node.high)
+            case Fenced():
+                return self._fenced(self.box(node.body), node.left, node.right)
+            case Bracket():
+                return self._bracket(node.shape, 3 if node.tall else 1, int(node.tall))
+            case Root():
+                return self._root(node.body)
+            case Large():
+                return self._large(node)
+            case Grid():
+                return self._grid(node)
+            case Stroke():
+                return self._struck(self.box(node.body))
+
+    def _touch(self, left: Node, right: Node) -> bool:
+        """Whether two factors need no space: 2x, nπx and 2(x + 1), but x sin x and u u_x."""
+        start = first_leaf(right)
+        if is_atom(left, "digits"):
+            is_letter = isinstance(start, Atom) and start.kind == "name" and len(self.line(start)) == 1
+            return is_letter or isinstance(start, Fenced) or (isinstance(start, Root) and self._unicode)
+        if isinstance(left, Fenced) and isinstance(start, Fenced):
+            return True
+        return all(_LETTER_POWER.fullmatch(self.line(side)) for side in (left, right))
+
+    def _script(self, node: Node | None, small: dict[str, str], mark: str) -> str:
+        if node is None:
+            return ""
+        text = self.line(node)
+        tight = text.replace(" ", "")
+        if self._unicode and all(character in small for character in tight) and not _has_word(node):
+            return "".join(small[character] for character in tight)
+        text = self._tightened(node) if mark == "_" or len(text) < 8 else text
+        is_lone = _LONE_SCRIPT.fullmatch(text) and (
+            mark == "_" or not isinstance(node, Line) or text[0] == "-"
+        )
+        return mark + (text if is_lone else f"({text})")
+
+    def _tightened(self, node: Node | None) -> str:
+        return re.sub(r" ?([-+=,→]) ?", r"\1", self.line(node)) if node else ""
+
+    def _scripted(self, base: Box, low: Node | None, high: Node | None) -> Box:
+        if len(base.lines) < 3:
+            return beside(
+                [base, text_box(self._script(low, _LOWERED, "_") + self._script(high, _RAISED, "^"))]
+            )
+        between = [text_box("")] * (len(base.lines) - 2)
+        scripts = [text_box(self._tightened(high)), *between, text_box(self._tightened(low))]
+        return beside([base, stacked(scripts, axis=base.axis)])
+
+    def _bracket(self, shape: str, height: int, axis: int) -> Box:
+        pieces = _TALL[shape][not self._unicode]
+        if height == 1 or not pieces:
+            return self._glyph(BRACKETS[shape])
+        inner = [pieces[2 if k == axis else 1] for k in range(1, height - 1)]
+        return Box([pieces[0], *inner, pieces[3]], 1, axis)
+
+    def _fenced(self, body: Box, left: str, right: str) -> Box:
+        height = len(body.lines) if body.axis else 1
+        return beside([self._bracket(left, height, body.axis), body, self._bracket(right, height, body.axis)])
+
+    def _root(self, node: Node) -> Box:
+        body = self.box(node)
+        is_lone = self._unicode and isinstance(node, Atom)
+        return beside(
+            [text_box("√" if self._unicode else "sqrt"), body if is_lone else self._fenced(body, "(", ")")]
+        )
+
+    def _large(self, node: Large) -> Box:
+        sign = self._glyph(LARGE[node.kind])
+        is_integral = node.kind == "integral"
+        if node.flat or not (node.low or node.high):
+            return self._scripted(sign, node.low, node.high)
+        if is_integral and self._unicode:
+            small = self._scripted(sign, node.low, node.high)
+            if "^" not in small.lines[0] and "_" not in small.lines[0]:
+                return small
+            return self._scripted(Box("⌠⎮⌡", 1, 1), node.low, node.high)
+        limits = [text_box(self._tightened(limit)) for limit in (node.high, node.low)]
+        return stacked([limits[0], sign, limits[1]], "centre", 1)
+
+    def _grid(self, grid: Grid) -> Box:
+        cells = [[self.box(cell) for cell in row] for row in grid.rows]
+        widths = [max(box.width for box in column) for column in zip(*cells, strict=True)]
+        gap = text_box("   ")
+        rows = [
+            beside(
+                [part for box, width in zip(row, widths, strict=True) for part in (gap, padded(box, width))][
+                    1:
+                ]
+            )
+            for row in cells
+        ]
+        if grid.kind == "matrix":
+            body = stacked(rows)
+            left, right = (self._bracket(shape, len(body.lines), body.axis) for shape in "[]")
+            return beside([left, body, right])
+        rows = spaced(rows)
+        body = stacked([rows[0], text_box(""), rows[1]] if len(rows) == 2 else rows)
+        return beside([self._bracket("{", len(body.lines), body.axis), text_box(" "), body])
+
+    def _struck(self, body: Box) -> Box:
+        shown = painted(body, "9;31" if self._color else "")
+        if self._flat:
+            return beside([text_box("~~"), shown, text_box("~~")])
+        # Not every terminal can strike through, so the hatching stays even in colour.
+        hatching = Box((("╱" if self._unicode else "/") * body.width,), body.width)
+        return stacked([shown, painted(hatching, "31" if self._color else "")], axis=body.axis)
+
+
+def _has_word(node: Node) -> bool:
+    """Raised, sin x would run together as one word."""
+    return any(map(_has_word, node.items)) if isinstance(node, Line) else is_atom(node, "word")
