@@ -1,0 +1,132 @@
+"""From a ring back to SymPy, in the shorter of the forms that a person would write."""
+
+from functools import cache
+from math import comb
+from typing import TYPE_CHECKING
+
+import flint
+import sympy as sp
+
+from adomian.algebra.element import Element, Poly, exact_quotient
+from adomian.algebra.waves import CIRCULAR, HYPERBOLIC, Pair
+
+if TYPE_CHECKING:
+    from adomian.algebra.ring import Ring
+
+_Terms = dict[tuple[int, ...], flint.fmpq]
+
+_MOST_TERMS_FACTORED = 24
+
+
+def rational(number: flint.fmpq) -> sp.Rational:
+    return sp.Rational.from_coprime_ints(int(number.p), int(number.q))
+
+
+def express(element: Element, factored: bool = False) -> sp.Expr:
+    ring = element.ring
+    if (number := element.rational) is not None:
+        return rational(number)
+    poly, below = element.numerator, dict(element.denominator)
+    outside = sp.S.One
+    for pair in ring.converter.waves.pairs:
+        poly, squares = _take_squares(ring, pair, poly, below)
+        outside *= ring.generators[pair.second].expr ** (2 * squares)
+    for factor, exponent in below.items():
+        sign, base = _upright(_sum(ring, ring.factors[factor].numerator))
+        poly *= sign**exponent
+        outside *= base**-exponent
+    if any(len(ring.factors[factor]) > 1 for factor in below) or factored:
+        return _product(ring, poly, outside)
+    return _sum(ring, poly, outside)
+
+
+def _take_squares(ring: "Ring", pair: Pair, poly: Poly, below: dict[int, int]) -> tuple[Poly, int]:
+    """Turn 1 - tanh^2 back into sech^2, and the like; removes the factors that it uses from ``below``."""
+    power = ring.generators[pair.second].power
+    assert power is not None
+    square = power.numerator
+    halves = [k for k in below if exact_quotient(square, ring.factors[k].numerator) is not None]
+    whole = sp.prod([ring.factors[k].numerator for k in halves], start=ring.one.numerator)
+    if halves and (unit := square / whole).is_constant():
+        count = max(below[k] for k in halves)
+        for k in halves:
+            poly = poly * ring.factor_power(k, count - below.pop(k))
+        return ring.reduce(poly * unit**count), -count
+    count = 0
+    while (quotient := exact_quotient(poly, square)) is not None and len(quotient) < len(poly):
+        if pair.polynomial and len(quotient) >= len(_multiple_angles(ring, pair, dict(poly.terms()))):
+            break
+        poly, count = quotient, count + 1
+    return poly, count
+
+
+def _upright(expr: sp.Expr) -> tuple[int, sp.Expr]:
+    """A sum with its constant term, or else most of its terms, positive; and the sign that took."""
+    if not expr.is_Add:
+        return 1, expr
+    constant = expr.as_coeff_Add()[0]
+    flip = constant < 0 and any(not term.could_extract_minus_sign() for term in expr.args)
+    flip = flip if constant and len(expr.args) == 2 else expr.could_extract_minus_sign()
+    return (-1, -expr) if flip else (1, expr)
+
+
+def _product(ring: "Ring", poly: Poly, outside: sp.Expr) -> sp.Expr:
+    """Common factors out; a full factorisation where that is shorter."""
+    whole = sp.factor_terms(_sum(ring, poly), radical=False, clear=True, sign=True)
+    number, parts = whole.as_coeff_mul()
+    if 2 < len(poly) <= _MOST_TERMS_FACTORED and poly.total_degree() < 100:
+        content, factors = poly.factor()
+        split = [(*_upright(_sum(ring, factor)), int(exponent)) for factor, exponent in factors]
+        bases = [base**exponent for _, base, exponent in split]
+        if sum(map(_size, bases)) < sum(map(_size, parts)):
+            number, parts = rational(content) * sp.prod(sign**exponent for sign, _, exponent in split), bases
+    return sp.Mul(number, sp.Mul(*parts, outside))
+
+
+def _size(expr: sp.Expr) -> int:
+    return 1 + sum(map(_size, expr.args)) if expr.args else 1
+
+
+def _sum(ring: "Ring", poly: Poly, outside: sp.Expr = sp.S.One) -> sp.Expr:
+    terms: _Terms = dict(poly.terms())
+    degrees = poly.degrees()
+    turned = []
+    for pair in ring.converter.waves.pairs:
+        if pair.polynomial and degrees[ring.position(pair.first)] + degrees[ring.position(pair.second)] > 1:
+            other = _multiple_angles(ring, pair, terms)
+            if len(other) < len(terms) or len(other) == len(terms) > 1:
+                terms = other
+                turned.append(pair)
+    replaced = {k for pair in turned for k in (pair.first, pair.second)}
+    plain = [(ring.position(k), ring.generators[k].expr) for k in ring.used(poly) if k not in replaced]
+    summands = []
+    for exponents, coefficient in terms.items():
+        factors = [base ** int(exponents[position]) for position, base in plain if exponents[position]]
+        for pair in turned:
+            function = (CIRCULAR if pair.circular else HYPERBOLIC)[exponents[ring.position(pair.second)]]
+            factors.append(function(exponents[ring.position(pair.first)] * pair.argument))
+        summands.append(sp.Mul(rational(coefficient), *factors, outside))
+    return sp.Add(*summands)
+
+
+def _multiple_angles(ring: "Ring", pair: Pair, terms: _Terms) -> _Terms:
+    """The same terms, with the pair's exponents (k, 0) meaning cos(kx) and (k, 1) meaning sin(kx)."""
+    first, second = ring.position(pair.first), ring.position(pair.second)
+    result: _Terms = {}
+    for exponents, coefficient in terms.items():
+        key = list(exponents)
+        for multiple, weight in _linearized(int(exponents[first]), int(exponents[second])):
+            key[first] = multiple
+            result[tuple(key)] = result.get(tuple(key), 0) + weight * coefficient
+    return {key: coefficient for key, coefficient in result.items() if coefficient}
+
+
+@cache
+def _linearized(power: int, sines: int) -> tuple[tuple[int, flint.fmpq], ...]:
+    """cos^power (times sin, if ``sines``) as weights of cos(kx) (or sin(kx)); the same for cosh and sinh."""
+    weights: dict[int, flint.fmpq] = {}
+    for j in range(power + 1):
+        multiple = power - 2 * j + sines
+        sign = (multiple > 0) - (multiple < 0) if sines else 1
+        weights[abs(multiple)] = weights.get(abs(multiple), 0) + flint.fmpq(sign * comb(power, j), 2**power)
+    return tuple((multiple, weight) for multiple, weight in weights.items() if weight)

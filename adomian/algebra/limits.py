@@ -1,0 +1,64 @@
+"""The value of an expression at a point, by a bounded limit where plain substitution fails."""
+
+import sympy as sp
+
+from adomian.algebra.expansion import taylor_coefficients
+from adomian.algebra.fractional import power_of
+from adomian.timelimit import attempt
+
+_LIMIT_SECONDS = 1.5
+_NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
+
+
+def value_at(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str = "+") -> sp.Expr | None:
+    """None if there is no finite value, or none was found."""
+    value = expr.subs(x, point)
+    if value.has(*_NOT_FINITE):
+        value = _by_series(expr, x, point) if point.is_finite else None
+    if value is None:
+        value = attempt(_LIMIT_SECONDS, lambda: _by_sympy(expr, x, point, side))
+    if value is None or value.has(*_NOT_FINITE, sp.Limit):
+        return None
+    # Zero to a symbolic power: such an exponent is an order of growth, taken as positive.
+    return value.replace(
+        lambda e: e.is_Pow and e.base == 0 and not e.exp.could_extract_minus_sign(), lambda _: sp.S.Zero
+    )
+
+
+def _by_series(expr: sp.Expr, x: sp.Symbol, point: sp.Expr) -> sp.Expr | None:
+    """The usual removable singularities, sin(x)/x, x ln x and J_v(x)/x^v, without SymPy's slow limit."""
+    if point != 0:
+        return None
+    regular = expr.replace(lambda e: e.func in (sp.besselj, sp.besseli), lambda e: _regular_bessel(e, x))
+    terms = sp.Add.make_args(sp.expand(regular))
+    powers = [power_of(term, x) for term in terms]
+    kept = [
+        (power, rest)
+        for power, rest in powers
+        if not (power.is_positive and not rest.xreplace({sp.log(x): sp.Dummy()}).subs(x, 0).has(*_NOT_FINITE))
+    ]
+    if not all(power.is_Integer for power, _ in kept):
+        return None
+    depth = max([0, *(-int(power) for power, _ in kept)])
+    found = taylor_coefficients(sp.Add(*(x ** (power + depth) * rest for power, rest in kept)), x, depth + 1)
+    if found is None:
+        return None
+    return found[-1] if all(coefficient == 0 for coefficient in found[:-1]) else None
+
+
+def _regular_bessel(call: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Near x = 0: a power times the start of an entire series, long enough for any condition."""
+    order, z = call.args
+    power, scale = power_of(z / 2, x)
+    if scale.has(x) or not power.is_positive:
+        return call
+    square = (-1 if call.func is sp.besselj else 1) * (z / 2) ** 2
+    terms = (square**k / (sp.factorial(k) * sp.gamma(order + k + 1)) for k in range(8))
+    return scale**order * x ** (power * order) * sp.Add(*terms)
+
+
+def _by_sympy(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str) -> sp.Expr | None:
+    try:
+        return sp.limit(expr, x, point, side)
+    except (NotImplementedError, ValueError, TypeError, sp.PoleError, RecursionError):
+        return None

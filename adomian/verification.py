@@ -1,0 +1,277 @@
+"""The one verifier: a candidate is put into every equation and every condition."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.cases import as_steps
+from adomian.algebra.fractional import caputo
+from adomian.algebra.integration import evaluated
+from adomian.algebra.limits import value_at
+from adomian.algebra.ring import Ring
+from adomian.algebra.special import Caputo
+from adomian.algebra.zero import CHECKED_DIGITS, Zero, zero_test
+from adomian.derivation import Derivation, sentence
+from adomian.problem.model import At, Condition, Equation, Problem
+from adomian.timelimit import attempt
+
+Solution = Mapping[str, sp.Expr]
+
+_TIDY_SECONDS = 0.5
+_LONGEST_SHOWN = 150
+
+
+@dataclass(frozen=True)
+class Check:
+    """One statement with the candidate in both its sides."""
+
+    statement: Equation | Condition
+    lhs: sp.Expr
+    rhs: sp.Expr
+    zero: Zero
+
+    @property
+    def residual(self) -> sp.Expr:
+        return shortened(self.lhs - self.rhs)
+
+
+@dataclass(frozen=True)
+class Verification:
+    """``local`` are quantities that are positive at the initial point, and were taken to stay so."""
+
+    checks: tuple[Check, ...]
+    local: tuple[sp.Expr, ...] = ()
+
+    @property
+    def failures(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if check.zero.verdict == "no")
+
+    @property
+    def status(self) -> Literal["proved", "checked", "failed", "undecided"]:
+        if self.failures:
+            return "failed"
+        if any(check.zero.verdict == "undecided" for check in self.checks):
+            return "undecided"
+        return "proved" if all(check.zero.symbolic for check in self.checks) else "checked"
+
+
+def verify(problem: Problem, solution: Solution, stop_early: bool = False) -> Verification:
+    """With ``stop_early``, the checks end at the first statement that is not met."""
+    local = _local_facts(problem, solution)
+    region = problem.region.with_positive(*local)
+    checks = []
+    statements: tuple[Equation | Condition, ...] = (*problem.equations, *problem.conditions)
+    for statement in statements:
+        lhs, rhs = (substitute(side, problem, solution, region) for side in (statement.lhs, statement.rhs))
+        where = region if isinstance(statement, Equation) else _on_boundary(problem, statement, local)
+        unknowable = (lhs - rhs).has(At, Caputo, sp.nan)
+        checks.append(
+            Check(statement, lhs, rhs, Zero("undecided") if unknowable else zero_test(lhs - rhs, where))
+        )
+        if stop_early and checks[-1].zero.verdict != "yes":
+            break
+    return Verification(tuple(checks), local)
+
+
+def _on_boundary(problem: Problem, condition: Condition, local: tuple[sp.Expr, ...]) -> Assumptions:
+    fixed = {variable for trace in condition.traces for variable in trace.point}
+    return problem.region.with_positive(*(fact for fact in local if not fact.free_symbols & fixed))
+
+
+def substitute(
+    expr: sp.Expr, problem: Problem, solution: Solution, region: Assumptions | None = None
+) -> sp.Expr:
+    """The expression with the candidate for each unknown, and what acts on it carried out where possible."""
+    known = problem.region if region is None else region
+    unknowns = {unknown.func: unknown for unknown in problem.unknowns if unknown.name in solution}
+
+    def put(node: sp.Basic) -> sp.Basic:
+        if not node.has(*unknowns, sp.Derivative, sp.Integral, Caputo):
+            return node
+        if node.func in unknowns:
+            moves = {
+                old: put(new)
+                for old, new in zip(unknowns[node.func].args, node.args, strict=True)
+                if old != new
+            }
+            return solution[node.name].subs(moves, simultaneous=True) if moves else solution[node.name]
+        if isinstance(node, At):
+            return _trace(node, _derivative(solution[node.unknown.name], node.orders.items(), False), problem)
+        if isinstance(node, sp.Derivative) and all(variable.is_Symbol for variable in node.variables):
+            return _derivative(put(node.expr), node.variable_count, True)
+        if isinstance(node, sp.Derivative | sp.Subs) and not node.expr.has(*unknowns):
+            return node.func(node.expr, *map(put, node.args[1:]))
+        if isinstance(node, sp.Derivative):
+            return node.subs({unknown: solution[unknown.name] for unknown in unknowns.values()})
+        if isinstance(node, sp.Subs):
+            return put(node.expr).subs(list(zip(node.variables, node.point, strict=True)))
+        rebuilt = node.func(*map(put, node.args))
+        if isinstance(rebuilt, Caputo):
+            return _or_else(caputo(*rebuilt.args, known), rebuilt)
+        if isinstance(rebuilt, sp.Integral) and all(len(limit) == 3 for limit in rebuilt.limits):
+            return _or_else(_integral(rebuilt, problem, known), rebuilt)
+        return rebuilt
+
+    return put(expr)
+
+
+def _or_else(found: sp.Expr | None, fallback: sp.Expr) -> sp.Expr:
+    return fallback if found is None else found
+
+
+def _integral(integral: sp.Integral, problem: Problem, known: Assumptions) -> sp.Expr | None:
+    inside = [limit[0] for limit in integral.limits if known.at_least_zero(limit[1])]
+    try:
+        ring = Ring(
+            [integral.function], known.with_positive(*inside), (*problem.variables, *integral.variables)
+        )
+    except ArithmeticError:
+        return None
+    return evaluated(integral, ring)
+
+
+def _derivative(expr: sp.Expr, orders: Iterable[tuple[sp.Symbol, int]], impulses: bool) -> sp.Expr:
+    """With ``impulses``, a jump or a corner leaves its delta function, so that it cannot pass unseen."""
+    expr = as_steps(expr) if impulses and expr.has(sp.Piecewise, sp.Max, sp.Min) else expr
+    for variable, count in orders:
+        for _ in range(count):
+            expr = expr.diff(variable)
+    return expr
+
+
+def _trace(trace: At, expr: sp.Expr, problem: Problem) -> sp.Expr:
+    for variable, point in trace.point.items():
+        at_top = variable in problem.domains and problem.domains[variable].high == point
+        value = value_at(expr, variable, point, "-" if at_top else "+")
+        if value is None:
+            return trace
+        expr = value
+    return expr
+
+
+def starting_points(problem: Problem) -> dict[sp.Symbol, sp.Expr]:
+    """The variables in which the solution spreads from a single point, and that point."""
+    points: dict[sp.Symbol, set[sp.Expr]] = {}
+    for condition in problem.conditions:
+        for trace in condition.traces:
+            for variable, point in trace.point.items():
+                points.setdefault(variable, set()).add(point)
+    for equation in problem.equations:
+        for integral in equation.residual.atoms(sp.Integral):
+            for limit in integral.limits:
+                if len(limit) == 3 and limit[2] in problem.variables:
+                    points.setdefault(limit[2], set()).add(limit[1])
+    return {variable: found.pop() for variable, found in points.items() if len(found) == 1}
+
+
+def _local_facts(problem: Problem, solution: Solution) -> tuple[sp.Expr, ...]:
+    """A root or logarithm keeps its branch from the initial point until its argument vanishes."""
+    starts = starting_points(problem)
+    values = {unknown: solution[unknown.name] for unknown in problem.unknowns if unknown.name in solution}
+    arguments = [
+        _branch_argument(node) for value in solution.values() for node in value.atoms(sp.Pow, sp.log)
+    ]
+    for equation in problem.equations:
+        nodes = equation.residual.atoms(sp.Pow, sp.log, sp.Abs)
+        inner = [
+            node.args[0] for node in nodes if isinstance(node, sp.Abs) or _branch_argument(node) is not None
+        ]
+        inner = [arg for arg in inner if arg.has(*values) and not arg.has(sp.Integral)]
+        arguments += [substitute(arg, problem, solution) for arg in inner]
+    facts = [variable for variable in starts if any(e.residual.has(Caputo) for e in problem.equations)]
+    for argument in dict.fromkeys(arguments):
+        if argument is not None and argument.free_symbols & set(starts) and not argument.has(sp.I):
+            for factor in _factors(argument, problem.region):
+                if problem.region.sign(factor) is None and (sign := _sign_at_start(factor, starts, problem)):
+                    facts.append(sign * factor)
+    return tuple(sorted(set(facts), key=sp.default_sort_key))
+
+
+def _branch_argument(node: sp.Expr) -> sp.Expr | None:
+    return None if node.is_Pow and node.exp.is_Integer else node.args[0]
+
+
+def _factors(expr: sp.Expr, region: Assumptions) -> list[sp.Expr]:
+    try:
+        ring = Ring([expr], region)
+        element = ring.convert(expr)
+        return [ring.express(factor) for factor, _ in ring.factorize(element)[1]] if element else []
+    except ArithmeticError:
+        return []
+
+
+def _sign_at_start(expr: sp.Expr, starts: Mapping[sp.Symbol, sp.Expr], problem: Problem) -> int | None:
+    for variable, point in starts.items():
+        if variable in expr.free_symbols and point.is_finite:
+            sign = problem.region.sign(expr.subs(variable, point))
+            if sign == 0:
+                sign = problem.region.sign(expr.diff(variable).subs(variable, point))
+            if sign:
+                return sign
+    return None
+
+
+def shortened(expr: sp.Expr) -> sp.Expr:
+    """The expression as the ring writes it, where that is no longer."""
+
+    def work() -> sp.Expr | None:
+        try:
+            ring = Ring([expr])
+            return ring.express(ring.convert(expr), factored=True)
+        except ArithmeticError:
+            return None
+
+    found = None if expr.is_Atom else attempt(_TIDY_SECONDS, work)
+    return found if found is not None and size(found) <= size(expr) else expr
+
+
+def size(expr: sp.Basic) -> int:
+    return 1 + sum(map(size, expr.args))
+
+
+def record_verification(verification: Verification, derivation: Derivation) -> None:
+    derivation.section("Verification")
+    for kind, words in ((Equation, "Substitute into the equation"), (Condition, "Then into the condition")):
+        checks = [check for check in verification.checks if isinstance(check.statement, kind)]
+        if checks:
+            derivation.say(words + ("s:" if len(checks) > 1 else ":"))
+        for check in checks:
+            _record_check(check, derivation)
+    if verification.status == "proved":
+        derivation.say(
+            "Every difference reduces to zero symbolically, which proves the solution.", tone="good"
+        )
+    elif verification.status == "checked":
+        derivation.say(
+            "Not every difference reduced to zero symbolically, but each vanishes to {} digits at every point tried.",
+            CHECKED_DIGITS,
+            tone="doubtful",
+        )
+
+
+def _record_check(check: Check, derivation: Derivation) -> None:
+    statement = check.statement
+    note = {
+        "yes": sentence("holds" if check.zero.symbolic else "holds numerically", tone="good"),
+        "no": sentence("fails", tone="bad"),
+        "undecided": sentence("undecided", tone="doubtful"),
+    }[check.zero.verdict]
+    left, right = shortened(check.lhs), shortened(check.rhs)
+    if check.zero.verdict != "yes":
+        derivation.show(statement.lhs, left)
+        derivation.show(statement.lhs - statement.rhs, check.residual, note=note)
+        return
+    # The two sides are equal, so the shorter spelling serves for both.
+    common = min(right, left, key=size)
+    if statement.rhs == check.rhs:
+        derivation.show(
+            statement.lhs, *([left] if size(left) <= _LONGEST_SHOWN else []), statement.rhs, note=note
+        )
+    elif size(common) > _LONGEST_SHOWN:
+        derivation.show(statement.lhs - statement.rhs, 0, note=note)
+    else:
+        derivation.show(statement.lhs, common)
+        derivation.show(statement.rhs, common, note=note)
