@@ -1,0 +1,221 @@
+"""A formula as a book prints it: cancelled, factored, with (-1)^n for cos(n pi). Bounded, unlike simplify."""
+
+from functools import lru_cache
+from itertools import combinations
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.quotients import (
+    Polynomial,
+    Quotients,
+    expanded_terms,
+    is_alternating,
+    lowest,
+    rational,
+)
+
+_MOST_TERMS_FACTORED = 200
+_NOTHING_KNOWN = Assumptions()
+
+
+def tidy(expr: sp.Expr, n: sp.Expr | None = None, assumptions: Assumptions = _NOTHING_KNOWN) -> sp.Expr:
+    """An equal expression, arranged around the index ``n``. The assumptions only choose signs of factors."""
+    if expr.is_Atom or expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        return expr
+    expr = _canonical(expr)
+    try:
+        forms = [_Arranger(form, n, assumptions).shortest() for form in (expr, *_other_spellings(expr))]
+    except ZeroDivisionError:
+        return sp.nan
+    return min(forms, key=size)
+
+
+def size(expr: sp.Basic) -> int:
+    """Roughly the number of marks that it takes to write."""
+    if expr.is_Rational:
+        return (abs(expr.p) != 1) + (expr.q != 1)
+    if expr.is_Add:
+        return sum(max(size(term), 1) + 1 for term in expr.args) - 1
+    if is_alternating(expr):
+        return 2
+    if expr.is_Mul or expr.is_Pow:
+        return sum(map(size, expr.args))
+    return 1 + sum(map(size, expr.args))
+
+
+def _canonical(expr: sp.Expr) -> sp.Expr:
+    """One spelling for each oscillation, so that like terms meet."""
+    if expr.is_Atom:
+        return expr
+    if isinstance(expr, sp.cos | sp.sin):
+        return oscillation(expr.args[0], sine=isinstance(expr, sp.sin))
+    if isinstance(expr, sp.exp):
+        return _exponential(expr.args[0])
+    if is_alternating(expr):
+        return oscillation(sp.pi * expr.exp, sine=False)
+    if isinstance(expr, sp.cosh | sp.sinh):
+        return expr.func(_plain(expr.args[0]))
+    if expr.is_Pow and expr.exp.is_Add and (constant := expr.exp.as_coeff_Add(rational=True)[0]):
+        whole = sp.floor(constant)
+        return sp.Mul(expr.base ** (expr.exp - whole), expr.base**whole, evaluate=False) if whole else expr
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        args = tuple(map(_canonical, expr.args))
+        return expr if args == expr.args else expr.func(*args)
+    return expr
+
+
+def _plain(argument: sp.Expr) -> sp.Expr:
+    if not argument.has(sp.Add):
+        return argument
+    factored = _Arranger(argument, None, _NOTHING_KNOWN).factored()
+    return factored if size(factored) < size(argument) + 2 * argument.is_Add else argument
+
+
+def _turns(angle: sp.Expr) -> tuple[sp.Expr, int, sp.Expr]:
+    """``(sign, quarters, rest)``: whole half turns leave as a sign such as (-1)^n, and quarter turns are counted."""
+    sign, quarters, rest = sp.S.One, 0, []
+    terms = expanded_terms(angle)
+    for term in terms:
+        number, count = (term / sp.pi).as_coeff_Mul(rational=True)
+        if count is sp.S.One and number.q <= 2:
+            quarters += int(2 * number)
+        elif number.is_Integer and count.is_integer and not count.has(sp.pi):
+            sign *= sp.S.NegativeOne**count if number % 2 else 1
+        else:
+            rest.append(term)
+    if len(rest) == 1:
+        number, count = (rest[0] / sp.pi).as_coeff_Mul(rational=True)
+        return sign, quarters, (1 - (1 - number) % 2) * count * sp.pi if count.is_integer else _plain(rest[0])
+    return sign, quarters, _plain(angle if len(rest) == len(terms) else sp.Add(*rest))
+
+
+@lru_cache(maxsize=2048)
+def oscillation(angle: sp.Expr, sine: bool) -> sp.Expr:
+    """The cosine or the sine of the angle, with whole multiples of pi/2 taken out."""
+    sign, quarters, rest = _turns(angle)
+    quarters = (quarters - sine) % 4
+    return (-sign if quarters in (1, 2) else sign) * (sp.sin if quarters % 2 else sp.cos)(rest)
+
+
+@lru_cache(maxsize=2048)
+def _exponential(exponent: sp.Expr) -> sp.Expr:
+    if not exponent.has(sp.I):
+        return sp.exp(_plain(exponent))
+    terms = expanded_terms(exponent)
+    sign, quarters, rest = _turns(sp.Add(*(term / sp.I for term in terms if term.has(sp.I))))
+    turned = sp.cos(rest) + sp.I * sp.sin(rest) if (rest / sp.pi).is_Rational else sp.exp(sp.I * rest)
+    return sign * sp.I**quarters * turned * sp.exp(sp.Add(*(term for term in terms if not term.has(sp.I))))
+
+
+def _other_spellings(expr: sp.Expr) -> list[sp.Expr]:
+    """With e^c and e^(-c) both there, cosh and sinh (or cos and sin) may be shorter."""
+    powers = {power.args[0]: power for power in expr.atoms(sp.exp) if not power.args[0].is_Add}
+    if -1 in powers and expr.has(sp.E):
+        powers[sp.S.One] = sp.E
+    paired = {power: sp.cosh(c) + sp.sinh(c) for c, power in powers.items() if -c in powers}
+    return [_replace_generators(expr, paired)] if paired else []
+
+
+def _replace_generators(expr: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*(_replace_generators(arg, values) for arg in expr.args))
+    return values.get(expr, expr)
+
+
+class _Arranger:
+    """Writes one quotient in the few ways that books do."""
+
+    def __init__(self, expr: sp.Expr, n: sp.Expr | None, assumptions: Assumptions) -> None:
+        self.field = Quotients(expr, n)
+        self.top, self.bottom = self.field.quotient(expr)
+        self.n, self.assumptions = n, assumptions
+        self.waves = [g for g in self.field.generators if n is not None and g != n and g.has(n)]
+
+    def factored(self) -> sp.Expr:
+        return self._product(self.top, self.bottom)
+
+    def shortest(self) -> sp.Expr:
+        """One fraction, unless a sum over the oscillations or the powers of n is clearly shorter."""
+        best = self.factored()
+        groupings = [self.waves] if self.waves else []
+        if self.n in self.field.generators and len(self.bottom) == 1:
+            groupings.append([self.n])
+        if self.n is None and len(self.bottom) == 1:
+            groupings.append(self.field.generators)
+        for by in groupings:
+            if 1 < len(parts := self.field.grouped(self.top, by)) <= _MOST_TERMS_FACTORED:
+                apart = sp.Add(*(self._product(*lowest(part, self.bottom)) for part in parts))
+                best = apart if size(apart) < size(best) else best
+        return best
+
+    def _product(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
+        if top.is_zero():
+            return sp.S.Zero
+        (above, upper), (below, lower) = _factors(top), _factors(bottom)
+        number = above / below
+        found = []
+        for factor, power in [*upper, *((factor, -power) for factor, power in lower)]:
+            wanted = self._natural_sign(factor)
+            number *= (wanted or 1) ** abs(power)
+            found.append((factor * (wanted or 1), power, wanted))
+        if number < 0 and (k := self._absorber(found)) is not None:
+            if len(found[k][0]) == 1:
+                sign = self.field.used(found.pop(k)[0])[0]
+                return self._assembled(-number, found, sp.S.NegativeOne ** (sign.exp + 1))
+            number, found[k] = -number, (-found[k][0], found[k][1], None)
+        return self._assembled(number, found, sp.S.One)
+
+    def _assembled(self, number: object, found: list[tuple[Polynomial, int, int | None]], sign: sp.Expr) -> sp.Expr:
+        exponents: dict[sp.Expr, sp.Expr] = {}
+        others = [rational(number), sign]
+        for part in (self._sum(factor) ** power for factor, power, _ in found):
+            base, exponent = part.as_base_exp()
+            if base.is_Symbol:
+                exponents[base] = exponents.get(base, 0) + exponent
+            else:
+                others.append(part)
+        return sp.Mul(*others, *(base**exponent for base, exponent in exponents.items()))
+
+    def _natural_sign(self, factor: Polynomial) -> int | None:
+        """The sign that makes it read as positive, such as L - a and 1 - (-1)^n; None if either will do."""
+        used = self.field.used(factor)
+        if len(factor) == 1 or len({number > 0 for number in factor.coeffs()}) == 1:
+            return 1
+        if self.n in used:
+            return None
+        if any(generator in self.waves for generator in used):
+            return -1 if len(factor) == 2 and not any(factor.monoms()[-1]) else None
+        written = sp.Add(*self.field.terms(factor))
+        if written.is_number:
+            return None if written.has(sp.I) else self.assumptions.sign(written) or None
+        ordered = self.assumptions.positive and len(factor) == 2 and all(g.is_Symbol for g in used)
+        return (self.assumptions.sign(written) or None) if ordered else None
+
+    def _absorber(self, found: list[tuple[Polynomial, int, int | None]]) -> int | None:
+        """The factor above the line that can take a leading minus: (-1)^n first, else a difference."""
+        odd = [(k, factor, wanted) for k, (factor, power, wanted) in enumerate(found) if power == 1]
+        signs = [k for k, f, _ in odd if len(f) == 1 and is_alternating(self.field.used(f)[0])]
+        return next(iter(signs + [k for k, _, wanted in odd if wanted is None]), None)
+
+    def _sum(self, factor: Polynomial) -> sp.Expr:
+        flat = sp.Add(*self.field.terms(factor))
+        forms = [flat]
+        for by in (self.waves, [g for g in self.field.used(factor) if not g.is_Atom]):
+            if 1 < len(parts := self.field.grouped(factor, by)) < len(factor):
+                forms.append(sp.Add(*(self._product(part, self.field.one) for part in parts)))
+        return min(forms, key=size)
+
+
+def _factors(polynomial: Polynomial) -> tuple[object, list[tuple[Polynomial, int]]]:
+    """Irreducible factors, except that n^2 - 1 is not left as (n - 1)(n + 1)."""
+    large = len(polynomial) > _MOST_TERMS_FACTORED or polynomial.total_degree() > _MOST_TERMS_FACTORED
+    number, found = polynomial.factor_squarefree() if large else polynomial.factor()
+    while pair := next((pair for pair in combinations(found, 2) if _belong_together(*pair)), None):
+        found = [item for item in found if item not in pair] + [(pair[0][0] * pair[1][0], pair[0][1])]
+    return number, [(factor, int(power)) for factor, power in found]
+
+
+def _belong_together(first: tuple[Polynomial, int], second: tuple[Polynomial, int]) -> bool:
+    lengths = len(first[0]), len(second[0])
+    return first[1] == second[1] and min(lengths) > 1 and len(first[0] * second[0]) <= max(lengths)

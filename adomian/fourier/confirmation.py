@@ -1,0 +1,83 @@
+"""A formula for an integral is compared with quadrature, at seeded values of its parameters."""
+
+import cmath
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from adomian.algebra.crossings import sample_values
+from adomian.algebra.exponential import waves
+from adomian.algebra.quadrature import Quadrature, value_at
+from adomian.fourier.coefficient import Coefficient
+from adomian.fourier.parts import Part
+from adomian.fourier.singularities import trouble_points
+from adomian.fourier.working import Working
+
+# Added to the first n: every residue modulo 4, and one further on.
+_CHECKED = (0, 1, 2, 3, 6)
+_FREE_FREQUENCIES = (sp.Rational(713, 997), sp.Rational(2903, 997))
+_TOLERANCE = 1e-10
+_RADIANS_A_PANEL = 45
+_MOST_PANELS = 2000
+_OPAQUE = (AppliedUndef, sp.Integral, sp.Derivative, sp.Indexed, sp.Sum, sp.DiracDelta)
+
+
+def agrees_with_quadrature(result: Coefficient, working: Working) -> bool:
+    """The function is integrated as it was given, so that a wrong break point shows too."""
+    x, n = working.setting.x, result.n
+    parts = [part for part in working.parts if part.closed]
+    if working.parts and not parts:
+        return True
+    f, formula = _closed_share(result, working, parts)
+    sifted = sp.Add(*(impulse.sifted(working.setting.kernel, x) for impulse in working.impulses))
+    exprs = sp.Tuple(f, working.setting.kernel, formula, working.scale, sifted, working.stretch.low, working.stretch.high)
+    # What has no value of its own, such as g(y), takes part as one more parameter.
+    nodes = sorted((node for node in exprs.atoms(*_OPAQUE) if x not in node.free_symbols and node != n), key=str)
+    opaque = {node: sp.Symbol(f"opaque {k}", real=True) for k, node in enumerate(nodes)}
+    f, kernel, formula, scale, sifted, low, high = exprs = exprs.xreplace(opaque)
+    point = sample_values(working.setting.assumptions, exprs, but=[x, n])
+    points = [point | {n: k} for k in _indices(result, point, indexed=exprs.has(n))]
+    wanted = [(value_at(formula, p) / s - value_at(sifted, p)) if (s := value_at(scale, p)) else None for p in points]
+    if not all(value is None or cmath.isfinite(value) for value in wanted):
+        return False
+    places = [low, high]
+    for part in parts:
+        piece = replace(part.piece, value=part.piece.value.xreplace(opaque))
+        places += trouble_points(piece, x, point) if part.explain else [piece.low, piece.high]
+    breaks = dict(sorted({value_at(place, point).real: place for place in places}.items()))
+    panels = _panels(parts, working, list(breaks), max(points, key=lambda p: abs(p[n])))
+    quadrature = Quadrature(f, kernel, (x, n), list(breaks.values()), point)
+    return any(
+        all(a is None or abs(a - b) <= _TOLERANCE * max(size, abs(a)) + 1e-60 for a, b in zip(wanted, values, strict=True))
+        for values, size in quadrature.estimates([float(p[n]) for p in points], panels)
+    )
+
+
+def _closed_share(result: Coefficient, working: Working, parts: list[Part]) -> tuple[sp.Expr, sp.Expr]:
+    """The function and the formula, less the impulses of the one and the integrals left in the other."""
+    x = working.setting.x
+    if len(parts) == len(working.parts):
+        return working.f.xreplace({d: sp.S.Zero for d in working.f.atoms(sp.DiracDelta) if d.has(x)}), result.formula
+    pieces = [part.piece for part in parts]
+    f = sp.Add(*(sp.Piecewise((p.value, (x > p.low) & (x < p.high)), (0, True)) for p in pieces))
+    left = {i: sp.S.Zero for i in result.formula.atoms(sp.Integral) if i.variables[-1] == x}
+    return f, result.formula.xreplace(left)
+
+
+def _indices(result: Coefficient, point: dict[sp.Symbol, sp.Expr], indexed: bool) -> list[sp.Expr]:
+    if not indexed or not result.n.is_integer:
+        return list(_FREE_FREQUENCIES[: 1 + indexed])
+    start = -1 if result.first is None else result.first
+    special = (sp.S(k).xreplace(point) for k in result.exceptions)
+    return sorted({*(sp.Integer(start + k) for k in _CHECKED), *(k for k in special if k.is_Integer and (result.first is None or k >= start))})
+
+
+def _panels(parts: list[Part], working: Working, breaks: list[float], point: dict[sp.Expr, sp.Expr]) -> int:
+    kernel = waves(working.setting.kernel, working.setting.x) or {}
+    shapes = {shape for part in parts for shape in part.divisors or kernel}
+    fastest = max((abs(value_at(s.rate, point)) + abs(value_at(s.frequency, point)) for s in shapes), default=0.0)
+    turning = fastest * max(b - a for a, b in pairwise(breaks))
+    return min(1 + int(turning / _RADIANS_A_PANEL), _MOST_PANELS) if math.isfinite(turning) else 1

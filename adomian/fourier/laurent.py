@@ -1,0 +1,124 @@
+"""Functions of z = e^(ix), whose Fourier coefficients are those of their Laurent series on the unit circle."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.exponential import Shape, waves
+from adomian.algebra.pieces import Piece
+from adomian.algebra.quotients import expanded
+from adomian.algebra.tidy import oscillation, tidy
+from adomian.derivation import Block, Derivation, sentence
+from adomian.fourier.generating import ANGLE, Generated, M, Multiplier, generated
+from adomian.fourier.parts import Part, Setting, terms_of
+
+_FURTHEST_SHIFT = 60
+
+
+@dataclass(frozen=True)
+class _Laurent:
+    """A sum of known series, each times a trigonometric polynomial."""
+
+    terms: tuple[tuple[Multiplier, Generated], ...]
+
+    @property
+    def start(self) -> int:
+        """From here on one formula gives the coefficients."""
+        return 1 + max(abs(shift) for multiplier, _ in self.terms for shift in multiplier)
+
+    def coefficient(self, m: sp.Expr, side: int) -> sp.Expr:
+        """Of z^(side m), for a whole number m or a symbolic one past ``start``."""
+        return sp.Add(*(weight * _entry(series, m - side * shift, side) for multiplier, series in self.terms for shift, weight in multiplier.items()))
+
+    def real(self, m: sp.Expr, sine: bool) -> sp.Expr:
+        """The mean of the function times cos(m angle) or sin(m angle)."""
+        forward, backward = self.coefficient(m, 1), self.coefficient(m, -1)
+        return sp.I * (forward - backward) / 2 if sine else (forward + backward) / 2
+
+
+def _entry(series: Generated, m: sp.Expr, side: int) -> sp.Expr:
+    step = series.step
+    if not m.is_Integer:
+        divides = sp.Add(*(oscillation(2 * sp.pi * j * m / step, False) for j in range(step))) / step
+        return divides * (series.forward if side > 0 else series.backward).xreplace({M: m / step})
+    if m % step:
+        return sp.S.Zero
+    return (series.forward if side * m > 0 else series.backward).xreplace({M: abs(m) / step}) if m else series.centre
+
+
+def by_laurent_series(piece: Piece, setting: Setting) -> Part | None:
+    """Over one period, or over half of one where the function has the parity of the kernel."""
+    x, length = setting.x, piece.high - piece.low
+    kernel = waves(setting.kernel, x, exponentials=False)
+    if not kernel or any(len(row) > 1 or shape.rate != 0 or shape.phase != 0 for shape, row in kernel.items()):
+        return None
+    for turn in (2 * sp.pi, sp.pi):
+        unit = tidy(turn / length)
+        orders = {shape: expanded(shape.frequency / unit) for shape in kernel}
+        if not all(order.is_integer and order.is_nonnegative for order in orders.values()):
+            continue
+        series = _laurent(piece.value.xreplace({x: ANGLE / unit}), setting.assumptions)
+        if series is None or (turn == sp.pi and not _halves_agree(series, list(kernel), expanded(piece.low / length))):
+            continue
+        means = (kernel[s][0] * sp.exp(s.shift) * series.real(order, s.sine) for s, order in orders.items())
+        unsafe = range(series.start) if setting.kernel.has(setting.n) else ()
+        return Part(piece, length * sp.Add(*means), unsafe=tuple(unsafe), explain=_explanation(series, unit * x))
+    return None
+
+
+def _halves_agree(series: _Laurent, shapes: list[Shape], start: sp.Expr) -> bool:
+    orders = [*map(sp.Integer, range(series.start)), sp.Dummy(integer=True, positive=True)]
+    return bool(start.is_Integer) and all(tidy(series.real(m, not s.sine)) == 0 for s in shapes for m in orders)
+
+
+def _explanation(series: _Laurent, angle: sp.Expr) -> Callable[[Derivation], None]:
+    def explain(derivation: Derivation) -> None:
+        blocks = list(_blocks(series, angle))
+        if not any(blocks[0] in section.blocks for section in derivation.sections):
+            for block in blocks:
+                derivation.add(block)
+            if any(set(multiplier) != {0} for multiplier, _ in series.terms):
+                derivation.say("The remaining sines and cosines are powers of {}, and only shift the terms.", sp.Symbol("z"))
+        derivation.say("By orthogonality, the integral picks one coefficient out of this series.")
+
+    return explain
+
+
+def _blocks(series: _Laurent, angle: sp.Expr) -> Iterator[Block]:
+    return iter(dict.fromkeys(block for _, known in series.terms for block in known.steps(angle)))
+
+
+@lru_cache(maxsize=64)
+def _laurent(f: sp.Expr, assumptions: Assumptions) -> _Laurent | None:
+    terms: list[tuple[Multiplier, Generated]] = []
+    for term in terms_of(f, ANGLE):
+        found = generated(term, assumptions) or _from_derivative(term, assumptions)
+        if not found:
+            return None
+        terms += found
+    series = _Laurent(tuple(terms))
+    return series if series.start <= _FURTHEST_SHIFT else None
+
+
+def _from_derivative(f: sp.Expr, assumptions: Assumptions) -> list[tuple[Multiplier, Generated]] | None:
+    """An odd arctangent, whose derivative is rational."""
+    constant, call = f.as_independent(ANGLE, as_Add=False)
+    if not isinstance(call, sp.atan) or tidy(call.args[0] + call.args[0].xreplace({ANGLE: -ANGLE})) != 0:
+        return None
+    found = generated(tidy(call.diff(ANGLE)), assumptions)
+    if not found:
+        return None
+    slope, m = _Laurent(tuple(found)), sp.Dummy(integer=True, positive=True)
+    tail = tidy(slope.coefficient(m, 1) / (sp.I * m), m)
+    if any(tidy(tail.xreplace({m: k}) - slope.coefficient(k, 1) / (sp.I * k)) != 0 for k in map(sp.Integer, range(1, slope.start))):
+        return None
+
+    def steps(angle: sp.Expr) -> list[Block]:
+        intro = sentence("The derivative of {} is rational in the sine and cosine; its series is integrated term by term.", call.xreplace({ANGLE: angle}))
+        return [intro, *_blocks(slope, angle)]
+
+    forward = tail.xreplace({m: M})
+    return [({0: constant}, Generated(1, sp.S.Zero, forward, -forward, steps))]

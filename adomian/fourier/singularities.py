@@ -1,0 +1,111 @@
+"""Where a function is infinite or not real, and whether it can be integrated there."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import sympy as sp
+from flint import acb, ctx
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.crossings import NoExactZero, Stretch, UnknownOrder, in_order, sample_values
+from adomian.algebra.exponential import waves
+from adomian.algebra.pieces import Piece, split_pieces
+from adomian.algebra.quadrature import compiled
+from adomian.errors import InputError
+
+_POLES = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.coth: sp.sinh, sp.csch: sp.sinh}
+_BITS = 2000
+
+
+def _tests(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
+    """Expressions that vanish wherever this one may fail to be smooth."""
+    for node in sp.preorder_traversal(expr):
+        if not node.args or not node.has(x):
+            continue
+        if node.func in _POLES:
+            yield _POLES[node.func](node.args[0])
+        elif isinstance(node, sp.log | sp.Abs | sp.sign | sp.Heaviside):
+            yield node.args[0]
+        elif node.is_Pow and not (node.exp.is_Integer and node.exp > 0):
+            yield node.base
+        elif isinstance(node, sp.asin | sp.acos | sp.atanh):
+            yield from (node.args[0] - 1, node.args[0] + 1)
+        elif isinstance(node, sp.Max | sp.Min):
+            yield from (a - b for a, b in pairwise((*node.args, node.args[0])))
+        elif isinstance(node, sp.floor | sp.gamma):
+            yield sp.sin(sp.pi * node.args[0])
+
+
+def trouble_points(piece: Piece, x: sp.Symbol, point: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
+    """With the parameters at the point: the ends of the piece, and each place inside where it may not be smooth.
+
+    A place with no exact form is a Float.
+    """
+    value, low, high = (expr.xreplace(point) for expr in (piece.value, piece.low, piece.high))
+    stretch, places = Stretch(x, low, high, Assumptions()), [low, high]
+    for test in dict.fromkeys(_tests(value, x)):
+        try:
+            places += stretch.zeros(test)
+        except NoExactZero as error:
+            places += map(sp.Float, error.near)
+    return in_order(places, Assumptions())
+
+
+def smooth_pieces(f: sp.Expr, stretch: Stretch) -> list[Piece]:
+    """Its pieces; a switch whose break points have no exact form stays in its piece."""
+    x, assumptions = stretch.x, stretch.assumptions
+    try:
+        return split_pieces(f, x, stretch.low, stretch.high, assumptions)
+    except NoExactZero:
+        pass
+    try:
+        return split_pieces(f, x, stretch.low, stretch.high, assumptions, cases_only=True)
+    except NoExactZero:
+        return [Piece(f, stretch.low, stretch.high)]
+
+
+def require_integrable(piece: Piece, x: sp.Symbol, assumptions: Assumptions) -> None:
+    """Refuse a piece that is not real, or whose integral diverges."""
+    if waves(piece.value, x) is not None or piece.value.atoms(sp.core.function.AppliedUndef):
+        return
+    _require_known_poles(piece, x, assumptions)
+    point = sample_values(assumptions, piece.value, piece.low, piece.high, but=[x])
+    where = " (with " + ", ".join(f"{s} = {float(v):.3g}" for s, v in point.items()) + ", say)" if point else ""
+    for low, high in pairwise(trouble_points(piece, x, point)):
+        with ctx.workprec(_BITS):
+            function, a, b = (compiled(expr, [x], point) for expr in (piece.value, low, high))
+            middle = function((3 * a() + 4 * b()) / 7)
+            if not piece.value.has(sp.I) and not (middle.is_finite() and abs(middle.imag) < 1e-30):
+                raise InputError(
+                    f"the function has no real value between {x} = {low} and {x} = {high}{where}",
+                    "Take the absolute value under the root or logarithm, or a shorter interval.",
+                )
+            for place, start, towards in ((low, a(), b()), (high, b(), a())):
+                if _diverges(function, start, towards, exact=not place.is_Float):
+                    raise InputError(
+                        f"the function is not integrable at {x} = {place.evalf(6) if place.is_Float or point else place}{where}: "
+                        "the integrals for its coefficients diverge there",
+                        "It has no Fourier series on this interval. Take one that keeps clear of that point.",
+                    )
+
+
+def _require_known_poles(piece: Piece, x: sp.Symbol, assumptions: Assumptions) -> None:
+    """A pole that the parameters may or may not put on the interval must be asked about, not sampled."""
+    stretch = Stretch(x, piece.low, piece.high, assumptions)
+    for power in piece.value.atoms(sp.Pow):
+        if power.exp.is_negative and power.base.is_polynomial(x) and power.base.has(x):
+            try:
+                stretch.zeros(power.base)
+            except UnknownOrder as error:
+                raise InputError(error.cause, error.remedy) from None
+            except NoExactZero:
+                continue
+
+
+def _diverges(function: object, start: acb, towards: acb, exact: bool) -> bool:
+    """An integrable function grows more slowly than 1/(h log h) at the distance h."""
+    sizes = []
+    for digits in (40, 80) if exact else (5, 10):
+        distances = [(towards - start) * k / 10**digits for k in (1, 2, 3)]
+        sizes.append(max(abs((function(start + h) * h * digits).mid()) for h in distances))  # type: ignore[operator]
+    return not sizes[1].is_finite() or bool(sizes[1] > 0.9 * sizes[0] and sizes[1] > 1e-30)

@@ -1,0 +1,160 @@
+"""The steps of one integral, written from what its computation kept."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from adomian.algebra.crossings import Stretch
+from adomian.algebra.exponential import Shape, waves
+from adomian.algebra.pieces import Piece
+from adomian.algebra.tidy import size, tidy
+from adomian.derivation import Derivation
+from adomian.display import Between, Cases, Factors, Group, Listed, Terms, chain
+from adomian.fourier.coefficient import Coefficient
+from adomian.fourier.impulses import Impulse
+from adomian.fourier.parts import Part, Setting
+
+_LONGEST_STEP = 160
+_MOST_EXCEPTIONS_WORKED = 4
+
+
+@dataclass(frozen=True)
+class Working:
+    """``special`` holds, for each exceptional n, its own result and working."""
+
+    f: sp.Expr
+    stretch: Stretch
+    setting: Setting
+    scale: sp.Expr
+    parts: Sequence[Part]
+    impulses: Sequence[Impulse]
+    special: Mapping[int | sp.Expr, tuple[Coefficient, "Working"]]
+
+
+def record_projection(result: Coefficient, working: Working, name: sp.Expr | None, derivation: Derivation) -> None:
+    n = working.setting.n
+    _record_general(result.general, working, name, derivation)
+    for count, (k, (special, own)) in enumerate(working.special.items()):
+        label = name.xreplace({n: sp.S(k)}) if name is not None else None
+        if count == 0:
+            places = Listed(*(chain(n, "=", key) for key in working.special))
+            derivation.say("That working does not hold for {}, where the integral is taken by itself.", places)
+        if len(working.special) > _MOST_EXCEPTIONS_WORKED:
+            derivation.show(_integrals(own) if label is None else label, special.formula)
+        else:
+            record_projection(special, own, label, derivation)
+    if name is not None and isinstance(shown := result.shown(), Cases) and result.first is not None and not result.is_finite:
+        derivation.say("Altogether:" if working.special else "Case by case:")
+        derivation.show(name, shown)
+
+
+def _record_general(value: sp.Expr, working: Working, name: sp.Expr | None, derivation: Derivation) -> None:
+    head = [_integrals(working)] if name is None else [name, _integrals(working)]
+    parts, label = working.parts, head[0]
+    if any(part.explain for part in parts) or working.impulses:
+        if len(head) > 1:
+            derivation.show(*head)
+        _record_mixed(working, derivation)
+        if len(head) == 1 or len(parts) != 1 or parts[0].closed:
+            derivation.show(label, value)
+        return
+    if not parts:
+        derivation.show(*head, value)
+        return
+    if any(_has_wave(part.piece.value, working.setting.x) for part in parts) and _has_wave(working.setting.kernel, working.setting.x):
+        derivation.say("Each product of sines and cosines is first written as a sum.")
+    steps = [_scaled(working.scale, [_bracket(part, working.setting) for part in parts]), _at_limits(working)]
+    steps = [step for step in steps if step is not None and size(step) <= 2 * _LONGEST_STEP]
+    facts = _facts(steps[-1], working.setting.n) if steps else []
+    if not facts:
+        derivation.show(*head, *steps[:1], value)
+        return
+    derivation.show(*head, *steps)
+    derivation.say("With {}:", Listed(*facts))
+    derivation.show(label, value)
+
+
+def _record_mixed(working: Working, derivation: Derivation) -> None:
+    setting = working.setting
+    for part in working.parts:
+        if part.explain:
+            part.explain(derivation)
+        if len(working.parts) > 1 or working.impulses:
+            middle = [] if part.explain else [_bracket(part, setting)]
+            if part.closed:
+                derivation.show(_integral(part.piece, setting), *middle, tidy(part.value, setting.n))
+    for impulse in working.impulses:
+        value = tidy(impulse.sifted(setting.kernel, setting.x), setting.n)
+        derivation.say("The impulse at {} picks out the value {}.", chain(setting.x, "=", impulse.place), value)
+
+
+def _has_wave(expr: sp.Expr, x: sp.Symbol) -> bool:
+    return any(shape.frequency != 0 for shape in waves(expr, x) or ())
+
+
+def _integral(piece: Piece, setting: Setting) -> sp.Integral:
+    parts = [part for part in (piece.value, setting.kernel) if part != 1] or [sp.S.One]
+    integrand = parts[0] if len(parts) == 1 else Factors(*(Group(p) if p.is_Add or p.could_extract_minus_sign() else p for p in parts))
+    return sp.Integral(integrand, (setting.x, piece.low, piece.high))
+
+
+def _integrals(working: Working) -> sp.Expr:
+    whole = Piece(working.f, working.stretch.low, working.stretch.high)
+    pieces = [whole] if working.impulses or not working.parts else [part.piece for part in working.parts]
+    return _scaled(working.scale, [_integral(piece, working.setting) for piece in pieces])
+
+
+def _scaled(scale: sp.Expr, terms: list[sp.Expr]) -> sp.Expr:
+    total = Terms(*terms) if len(terms) > 1 else terms[0]
+    if scale == 1:
+        return total
+    return Factors(scale, Group(total) if isinstance(total, Terms) or total.is_Add else total)
+
+
+def _written(part: Part, setting: Setting, place: sp.Expr, n: sp.Expr) -> list[sp.Expr]:
+    """The terms of the antiderivative at a place. With an ``n`` that is no integer, cos(n pi) stays as it is."""
+    x, terms = setting.x, []
+    for shape, row in part.antiderivative.items():
+        beside = tidy(sp.Add(*(c * x**k for k, c in enumerate(row))), setting.n, setting.assumptions)
+        values = {x: place, setting.n: n}
+        terms.append(beside.xreplace(values) * _shape(shape, place, {setting.n: n}))
+    return [term for term in terms if term != 0]
+
+
+def _shape(shape: Shape, place: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    exponent, angle = (_argument(a * place + b).xreplace(values) for a, b in ((shape.rate, shape.shift), (shape.frequency, shape.phase)))
+    function = sp.sin if shape.sine else sp.cos
+    return sp.exp(exponent) * function(angle, evaluate=not angle.has(*values.values()))
+
+
+def _argument(expr: sp.Expr) -> sp.Expr:
+    return tidy(expr) if expr.has(sp.Add) else expr
+
+
+def _bracket(part: Part, setting: Setting) -> sp.Expr:
+    terms = _written(part, setting, setting.x, setting.n) or [sp.S.Zero]
+    return Between(Terms(*terms) if len(terms) > 1 else terms[0], part.piece.low, part.piece.high)
+
+
+def _at_limits(working: Working) -> sp.Expr | None:
+    setting = working.setting
+    if not (setting.n.is_Symbol and setting.n.is_integer):
+        return None
+    plain, terms = sp.Symbol(setting.n.name), []
+    for part in working.parts:
+        terms += _written(part, setting, part.piece.high, plain)
+        terms += [-term for term in _written(part, setting, part.piece.low, plain)]
+    step = _scaled(working.scale, terms) if terms else None
+    if step is not None and len(terms) == 1 and working.scale != 1:
+        step = Factors(working.scale, Group(terms[0]))
+    return step if step is not None and size(step) <= _LONGEST_STEP else None
+
+
+def _facts(step: sp.Expr, n: sp.Expr) -> list[sp.Expr]:
+    """What n being whole does to the sines and cosines of the step: cos(n pi) = (-1)^n and the like."""
+    plain, facts = sp.Symbol(str(n)), []
+    for call in sorted(step.atoms(sp.sin, sp.cos, sp.exp), key=lambda call: (size(call), str(call))):
+        if call.has(plain) and (value := tidy(call.xreplace({plain: n}))).xreplace({n: plain}) != call:
+            facts.append(chain(call, "=", value))
+    return facts[:4]
