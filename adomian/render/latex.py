@@ -18,10 +18,11 @@ DOCUMENT_WIDTH = 41.0
 
 _COLUMN_GAP = 1.25
 _MOST_UNBROKEN_ROWS = 12
-_WIDEST_WORD = 14
+_WIDEST_WORD, _WIDEST_TITLE = 14, 60
 
 # The cancel package is missing from small TeX installations, so the stroke is drawn here.
-_STRUCK = r"""\providecommand{\struck}[1]{{\setbox0=\hbox{$\displaystyle #1$}\unitlength=1sp
+_STRUCK = r"""\providecommand{\struck}[1]{{\setbox0=\hbox{$\displaystyle #1$}%
+  \unitlength=1sp \linethickness{0.25pt}%
   \dimen0=\ht0 \advance\dimen0\dp0
   \edef\stroke{\noexpand\qbezier(0,0)(\number\numexpr\wd0/2\relax,\number\numexpr\dimen0/2\relax)%
     (\number\wd0,\number\dimen0)}%
@@ -73,9 +74,9 @@ class _Writer:
         self.definitions: list[str] = []
 
     def body(self, brief: bool, title_level: str, section_level: str) -> str:
-        text = "".join(self._heading(title_level, self._derivation.title))
+        text = self._heading(title_level, self._derivation.title)
         for section in page.sections(self._derivation, brief):
-            text += "".join(self._heading(section_level, section.title))
+            text += self._heading(section_level, section.title)
             for part in page.parts(section):
                 if isinstance(part, Sentence):
                     text += f"\n\n{self._inline(self._setter.layout.sentence(part))}"
@@ -88,8 +89,12 @@ class _Writer:
         self.packages += ",longtable" * (r"\begin{longtable}" in text)
         return text.strip()
 
-    def _heading(self, level: str, title: str) -> list[str]:
-        return [f"\n\n\\{level}*{{{_text(' '.join(title.split()))}}}"] * bool(title.strip())
+    def _heading(self, level: str, title: str) -> str:
+        title = " ".join(title.split())
+        # TeX never breaks a page in a heading, so a title of many lines is set as a paragraph.
+        if text_width(title) > _WIDEST_TITLE:
+            return f"\n\n\\textbf{{{_text(title)}}}\n"
+        return f"\n\n\\{level}*{{{_text(title)}}}" if title else ""
 
     def _inline(self, node: Node, whole: bool = False) -> str:
         return self._setter.running_text(node, _text, "${}$".format, whole)

@@ -74,8 +74,7 @@ def displays(formulas: Sequence[Formula], layout: Layout, width: float, measure:
 def _statement(formula: Formula, layout: Layout, width: float, measure: Measure) -> _Statement:
     left, *sides = layout.sides(formula)
     steps: list[Node] = [Line((Op(formula.relation), side), Rank.RELATION) for side in sides]
-    is_relation = isinstance(left, Line) and left.rank == Rank.RELATION and len(left.items) > 2
-    if not sides and is_relation and isinstance(left, Line) and SPACE not in left.items:
+    if not sides and isinstance(left, Line) and left.rank == Rank.RELATION and SPACE not in left.items:
         left, steps = left.items[0], [Line(left.items[1:], Rank.RELATION)]
     fits = measure(left) + sum(map(measure, steps)) <= width
     if not steps or (measure(left) > 0.35 * width and not fits):
@@ -135,11 +134,11 @@ def sheets(table: Table, layout: Layout, width: float, gap: float, measure: Meas
     columns = list(zip(*layout.table(table), strict=True))
     numeric = numeric_columns(table, len(columns))
     wanted = [max(map(measure, column)) for column in columns]
+    # A heading may break to the width of its column's entries, but no column becomes a sliver.
+    entries = [max(map(measure, column[1:]), default=0) for column in columns]
     least = [
-        min(want, max(map(measure, column[1:])) if right and column[1:] else width, width / 4)
-        for want, column, right in zip(wanted, columns, numeric, strict=True)
+        min(want, max(min(entry, width / 4), 4 * gap)) for want, entry in zip(wanted, entries, strict=True)
     ]
-    least = [min(want, max(low, width / 7)) for want, low in zip(wanted, least, strict=True)]
     result = []
     for chosen in _column_sets(least, width, gap):
         widths = _shared([wanted[k] for k in chosen], [least[k] for k in chosen], width - gap * len(chosen))

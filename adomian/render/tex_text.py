@@ -41,7 +41,7 @@ def escaped(text: str) -> str:
 def _character(character: str) -> str:
     if character in _SPECIAL or character.isascii():
         return _SPECIAL.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isascii() and base.isalpha():
         accents = [_ACCENTS[mark] for mark in marks if mark in _ACCENTS][:1]
         letter = r"\i" if base == "i" and accents not in (["d"], ["c"]) else base

@@ -42,7 +42,7 @@ _TALL = {
     "⌉": ("⎤⎥⎥⎥", ""),
 }
 
-_LONE_SCRIPT = re.compile(r"-?[0-9]+|[^\W\d_]+|∞|[+-]|\([^()]*\)")
+_LONE_SCRIPT = re.compile(r"-?[0-9]+|[A-Za-zΑ-ω]+|∞|[+-]|\([^()]*\)")
 _LETTER_POWER = re.compile(r"[^\W\d_][⁰¹²³⁴-⁹]*")
 
 

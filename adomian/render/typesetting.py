@@ -15,7 +15,7 @@ from adomian.render.tree import Grid, Line, Node, Op, Rank, first_leaf, is_tall
 Markup = Callable[[str], str]
 
 _FRAME = 1.0
-_MOST_BOXED_LINES = 24
+_MOST_BOXED_LINES = 20
 
 
 class Typesetter:

@@ -1,6 +1,7 @@
 """From SymPy to the tree of written mathematics. Every choice of notation is made here, once."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from adomian.derivation import Cell, Derivation, Formula, Sentence, Table
 from adomian.render.layout import arithmetic, calculus, functions, names, statements
 from adomian.render.layout.context import Context, Tally
 from adomian.render.layout.ordering import Ordering
-from adomian.render.tree import NOTHING, SPACE, Atom, Line, Node, Rank, words
+from adomian.render.tree import SPACE, Atom, Line, Node, Rank, words
 
 # Importing them registers their rules.
 _RULE_MODULES = (arithmetic, calculus, functions, statements)
@@ -44,8 +45,8 @@ class Layout:
         items: list[Node] = [Atom("mark", sentence.tone), SPACE] if sentence.tone in ("good", "bad") else []
         for part in sentence.parts:
             if isinstance(part, str):
-                pieces = [piece for word in _spaced(part).split(" ") for piece in (SPACE, Atom("text", word))]
-                items += [piece for piece in pieces[1:] if piece is SPACE or getattr(piece, "text", "")]
+                pieces = re.findall(r"\s+|\S+", part)
+                items += [SPACE if piece.isspace() else Atom("text", piece) for piece in pieces]
             else:
                 items.append(self.inline(part))
         return Line(items, Rank.LIST)
@@ -64,7 +65,7 @@ class Layout:
             return names.table_number(cell, places)
         if isinstance(cell, int) and not isinstance(cell, bool):
             return self.inline(sp.Integer(cell))
-        return words(_spaced(str(cell))) if cell != "" else NOTHING
+        return words(" ".join(str(cell).split()))
 
     def _together(self, exprs: Sequence[sp.Basic], context: Context, room: float) -> list[Node]:
         """Beside y(t/2) or u(s), the unknown keeps its own arguments too."""
@@ -77,10 +78,6 @@ class Layout:
         if tally.saw_moved_unknown and not context.with_arguments:
             return self._together(exprs, replace(context, with_arguments=True), room)
         return nodes
-
-
-def _spaced(text: str) -> str:
-    return "".join(" " if character.isspace() else character for character in text)
 
 
 def _decimal_places(column: Sequence[Cell]) -> int:

@@ -66,7 +66,7 @@ _LETTERS = {
     "binomial": ("C", 0),
 }
 
-_FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
+_FENCES = {sp.Abs: ("|", "|"), sp.floor: ("⌊", "⌋"), sp.ceiling: ("⌈", "⌉")}
 
 
 def _subscripted(base: Node, indices: tuple[sp.Basic, ...], context: Context) -> Node:
@@ -124,8 +124,7 @@ def _elementary(call: sp.Function, context: Context) -> Node:
 
 @rule(*_FENCES)
 def _fenced(call: sp.Function, context: Context) -> Node:
-    left, right = _FENCES[type(call)]
-    return Fenced(context.lay(call.args[0]), left, right)
+    return Fenced(context.lay(call.args[0]), *_FENCES[type(call)])
 
 
 @rule(sp.factorial, sp.factorial2)
