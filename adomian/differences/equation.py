@@ -1,0 +1,218 @@
+"""An evolution equation, solved for its highest time derivative."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.special import Caputo
+from adomian.errors import Unsupported
+from adomian.problem.model import At, Equation, Problem, derivative_orders
+
+# How often the unknown is differentiated by each space variable and, last, by time.
+Orders = tuple[int, ...]
+
+# A linear expression: the coefficient of each derivative, and under None the part without the unknown.
+Form = dict[Orders | None, sp.Expr]
+
+JUMPS = (sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling, sp.Mod)
+
+_EXAMPLE = "Finite differences take one equation such as u_t = k u_xx, u_tt = c^2 u_xx or u_t + c u_x = 0."
+_HIGHEST_SPACE_ORDER = 4
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """The time derivative of this ``order`` equals the form ``right`` plus ``nonlinear``.
+
+    In ``nonlinear`` the unknown and its derivatives are the symbols in ``slots``.
+    """
+
+    unknown: sp.Expr
+    space: tuple[sp.Symbol, ...]
+    time: sp.Symbol
+    order: int
+    right: Mapping[Orders | None, sp.Expr]
+    nonlinear: sp.Expr = sp.S.Zero
+    slots: Mapping[Orders, sp.Symbol] = field(default_factory=dict)
+    assumptions: Assumptions = field(default_factory=Assumptions)
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        return (*self.space, self.time)
+
+    @cached_property
+    def coefficients(self) -> dict[Orders, sp.Expr]:
+        return {orders: value for orders, value in self.right.items() if orders is not None}
+
+    @property
+    def source(self) -> sp.Expr:
+        return self.right.get(None, sp.S.Zero)
+
+    @property
+    def space_order(self) -> int:
+        return max((sum(orders[:-1]) for orders in (*self.coefficients, *self.slots)), default=0)
+
+    @property
+    def is_variable(self) -> bool:
+        return any(value.has(*self.variables) for value in self.coefficients.values())
+
+    @cached_property
+    def dx(self) -> sp.Symbol:
+        return sp.Symbol(f"Δ{self.space[0].name}", positive=True)
+
+    @cached_property
+    def dt(self) -> sp.Symbol:
+        return sp.Symbol(f"Δ{self.time.name}", positive=True)
+
+    def along(self, axis: int, order: int) -> Orders:
+        """The orders of a derivative by one variable; axis -1 is time."""
+        orders = [0] * len(self.variables)
+        orders[axis] = order
+        return tuple(orders)
+
+    def derivative(self, orders: Orders | None) -> sp.Expr:
+        if orders is None:
+            return sp.S.One
+        counts = [pair for pair in zip(self.variables, orders, strict=True) if pair[1]]
+        return sp.Derivative(self.unknown, *counts) if counts else self.unknown
+
+    def expression(self, form: Mapping[Orders | None, sp.Expr]) -> sp.Expr:
+        return sp.Add(*(value * self.derivative(orders) for orders, value in form.items()))
+
+    def differentiate(self, form: Mapping[Orders | None, sp.Expr], axis: int) -> Form:
+        result: Form = {}
+        for orders, value in form.items():
+            add_to(result, orders, value.diff(self.variables[axis]))
+            if orders is not None:
+                add_to(result, shifted(orders, self.along(axis, 1)), value)
+        return result
+
+    def reduce(self, form: Mapping[Orders | None, sp.Expr]) -> Form:
+        """The form on a solution: time derivatives of the equation's order or above are replaced."""
+        result: Form = {}
+        for orders, value in form.items():
+            for key, part in self._on_solution(orders).items():
+                add_to(result, key, value * part)
+        return {key: full for key, value in result.items() if (full := sp.expand(value)) != 0}
+
+    @cached_property
+    def _replacements(self) -> dict[Orders, Form]:
+        return {self.along(-1, self.order): dict(self.right)}
+
+    def _on_solution(self, orders: Orders | None) -> Form:
+        if orders is None or orders[-1] < self.order:
+            return {orders: sp.S.One}
+        if orders not in self._replacements:
+            axis = next(axis for axis, order in enumerate(orders) if order)
+            lower = self._on_solution(shifted(orders, self.along(axis, -1)))
+            self._replacements[orders] = self.reduce(self.differentiate(lower, axis))
+        return self._replacements[orders]
+
+
+def add_to(sums: dict, key: object, value: sp.Expr) -> None:
+    """Add to an entry, leaving no entry that is zero."""
+    total = sums.pop(key, sp.S.Zero) + value
+    if total != 0:
+        sums[key] = total
+
+
+def shifted(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(a + b for a, b in zip(first, second, strict=True))
+
+
+def read_evolution(problem: Problem) -> Evolution:
+    """The problem's one equation; Unsupported where differences cannot take it."""
+    equation = _only_equation(problem)
+    unknown, time = problem.unknowns[0], _time_variable(problem)
+    space = tuple(variable for variable in problem.variables if variable != time)
+    nodes = {unknown} | {node for node in equation.residual.atoms(sp.Derivative) if node.expr == unknown}
+    orders = {node: tuple(derivative_orders(node).get(v, 0) for v in (*space, time)) for node in nodes}
+    slots = {key: sp.Dummy(real=True) for key in sorted(set(orders.values()))}
+    flat = equation.residual.xreplace({node: slots[key] for node, key in orders.items()})
+    if flat.has(unknown.func):
+        raise Unsupported("the unknown appears with shifted or fixed arguments", _EXAMPLE, equation.place)
+
+    order = max(key[-1] for key in slots)
+    leading = slots.pop((0,) * len(space) + (order,), None)
+    _check_orders(order, list(slots), leading is not None, equation)
+    scale = flat.diff(leading)
+    if scale.has(leading) or scale == 0:
+        raise Unsupported(
+            "the equation is not linear in its highest time derivative", _EXAMPLE, equation.place
+        )
+    right, nonlinear = _split_linear(-flat.xreplace({leading: sp.S.Zero}) / scale, slots)
+    used = {key: slot for key, slot in slots.items() if nonlinear.has(slot)}
+    evolution = Evolution(unknown, space, time, order, right, nonlinear, used, problem.region)
+    if not evolution.space_order:
+        raise Unsupported("the equation has no derivative in space", _EXAMPLE, equation.place)
+    return evolution
+
+
+def _only_equation(problem: Problem) -> Equation:
+    if len(problem.equations) != 1 or len(problem.unknowns) != 1:
+        cause = "this is a system of equations" if problem.equations else "there is no differential equation"
+        raise Unsupported(cause, _EXAMPLE)
+    equation = problem.equations[0]
+    if len(problem.variables) not in (2, 3):
+        cause = "the equation must be in time and one or two space variables"
+        raise Unsupported(cause, _EXAMPLE, equation.place)
+    typed, unknown = sp.Tuple(equation.lhs, equation.rhs), problem.unknowns[0].func
+    if typed.has(Caputo, At) or any(node.has(unknown) for node in typed.atoms(sp.Integral)):
+        cause = "the equation has an integral, a fractional derivative or a fixed value of the unknown"
+        raise Unsupported(cause, _EXAMPLE, equation.place)
+    for node in typed.atoms(sp.Derivative):
+        if any(jump.has(*node.variables) for jump in node.expr.atoms(*JUMPS)):
+            raise Unsupported(
+                "a coefficient given in pieces is differentiated, and these schemes would lose its jump",
+                "Use a smooth coefficient.",
+                equation.place,
+            )
+    return equation
+
+
+def _time_variable(problem: Problem) -> sp.Symbol:
+    by_name = {variable.name: variable for variable in problem.variables}
+    for name in ("t", "tau"):
+        if name in by_name:
+            return by_name[name]
+    raise Unsupported(
+        "the equation has no time variable to march in",
+        f"Name it t or tau. {_EXAMPLE}",
+        problem.equations[0].place,
+    )
+
+
+def _check_orders(order: int, others: list[Orders], has_leading: bool, equation: Equation) -> None:
+    if not has_leading or any(key[-1] and any(key[:-1]) for key in others):
+        cause = "the equation has a mixed derivative in space and time"
+    elif order not in (1, 2):
+        cause = "the equation must be of first or second order in time"
+    elif any(sum(key[:-1]) > _HIGHEST_SPACE_ORDER for key in others):
+        cause = f"the equation is of order above {_HIGHEST_SPACE_ORDER} in space"
+    else:
+        return
+    raise Unsupported(cause, _EXAMPLE, equation.place)
+
+
+def _split_linear(right: sp.Expr, slots: Mapping[Orders, sp.Symbol]) -> tuple[Form, sp.Expr]:
+    keys = {slot: key for key, slot in slots.items()}
+    form: Form = {}
+    nonlinear = []
+    for term in _terms(right, tuple(keys)):
+        coefficient, rest = term.as_independent(*keys, as_Add=False)
+        if rest == 1 or rest in keys or term == 0:
+            add_to(form, keys.get(rest), coefficient)
+        else:
+            nonlinear.append(term)
+    return form, sp.Add(*nonlinear)
+
+
+def _terms(expr: sp.Expr, slots: tuple[sp.Symbol, ...]) -> list[sp.Expr]:
+    """Multiplied out only as far as the unknown needs, so that coefficients keep the form they were typed in."""
+    if expr.is_Add:
+        return [term for part in expr.args for term in _terms(part, slots)]
+    coefficient, rest = expr.as_independent(*slots, as_Add=False)
+    return [coefficient * term for term in _terms(rest, slots)] if rest.is_Add else [expr]

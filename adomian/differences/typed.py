@@ -1,0 +1,279 @@
+"""A difference equation typed with indices: its weights, its ratios and the equation that it approximates."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from math import factorial, prod
+
+import sympy as sp
+
+from adomian.differences.discretise import DifferenceEquation, Node, Term
+from adomian.differences.equation import Evolution, Orders
+from adomian.differences.ratios import Stencil, by_importance, find_ratios, mesh_ratio, normalised, split_sign
+from adomian.differences.truncation import Expansion
+from adomian.differences.writing import Letters
+from adomian.errors import InputError, Unsupported
+from adomian.problem.model import Equation
+
+_EXAMPLE = "Write it like u[j,n+1] = u[j,n] + r (u[j+1,n] - 2 u[j,n] + u[j-1,n]), with the time index last."
+_WITH_STEPS = (
+    "Write it with dt and dx, like (u[j,n+1] - u[j,n])/dt = k (u[j+1,n] - 2 u[j,n] + u[j-1,n])/dx^2."
+)
+_WIDEST = 3
+
+Weights = Mapping[Node, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Typed:
+    """``tie`` gives dt in dx where the weights are numbers, and so hold for one mesh ratio only."""
+
+    equation: DifferenceEquation
+    stencil: Stencil
+    letters: Letters
+    has_source: bool
+    tie: sp.Expr | None = None
+
+
+def read_typed(typed: Equation, given: Evolution | None) -> Typed:
+    """``given`` is the differential equation, if the user stated it."""
+    try:
+        name, indices, weights, has_source = _read_weights(typed)
+        frame = _frame(name, len(indices) - 1, given)
+        weights = _in_steps(weights, frame)
+        letters = Letters.choose(frame, indices, sp.Tuple(*weights.values()).free_symbols)
+        read = _from_steps if sp.Tuple(*weights.values()).has(frame.dx) else _from_ratios
+        return replace(read(weights, letters), has_source=has_source or frame.source != 0)
+    except InputError as error:
+        raise type(error)(error.cause, error.remedy, typed.place) from None
+
+
+def _read_weights(typed: Equation) -> tuple[str, list[sp.Symbol], Weights, bool]:
+    residual = typed.lhs - typed.rhs
+    everything = sorted(residual.atoms(sp.Indexed), key=sp.default_sort_key)
+    if not everything:
+        raise InputError("the two sides of the difference equation are the same", _EXAMPLE)
+    base = Counter(value.base for value in everything).most_common(1)[0][0]
+    values = [value for value in everything if value.base == base]
+    indices = [index.as_coeff_Add()[1] for index in values[0].indices]
+    nodes = {value: _offsets(value, indices) for value in values}
+    newest = max(node[-1] for node in nodes.values())
+    nodes = {value: (*node[:-1], node[-1] - newest + 1) for value, node in nodes.items()}
+    if min(node[-1] for node in nodes.values()) not in (0, -1):
+        raise Unsupported("the difference equation must join two or three time levels", _EXAMPLE)
+    if max(abs(offset) for node in nodes.values() for offset in node) > _WIDEST:
+        raise Unsupported(
+            f"the stencil reaches more than {_WIDEST} points to one side", "Use a narrower one."
+        )
+
+    slots = {value: sp.Dummy() for value in values}
+    flat = residual.xreplace(slots)
+    weights = {nodes[value]: flat.diff(slot) for value, slot in slots.items()}
+    if sp.Tuple(*weights.values()).has(*slots.values()):
+        raise Unsupported("the difference equation is not linear", "Freeze its coefficients to constants.")
+    if sp.Tuple(*weights.values()).has(sp.Indexed, sp.Function, *indices):
+        raise Unsupported("the weights vary from point to point", "Freeze them: write each as a constant.")
+    return base.name, indices, weights, flat.xreplace(dict.fromkeys(slots.values(), sp.S.Zero)) != 0
+
+
+def _offsets(value: sp.Indexed, indices: list[sp.Symbol]) -> Node:
+    if len(value.indices) != len(indices) or len(set(indices)) != len(indices) or len(indices) not in (2, 3):
+        raise InputError(f"{value} needs one or two indices for space and another for time", _EXAMPLE)
+    offsets = [index - letter for index, letter in zip(value.indices, indices, strict=True)]
+    if not all(offset.is_Integer for offset in offsets) or not all(index.is_Symbol for index in indices):
+        raise InputError(
+            f"each index of {value} must be the same letter throughout, plus a whole number", _EXAMPLE
+        )
+    return tuple(map(int, offsets))
+
+
+def _frame(name: str, dimension: int, given: Evolution | None) -> Evolution:
+    """The stated equation, or one with the usual variables and no terms yet."""
+    if given is None:
+        *space, time = sp.symbols("x y t" if dimension == 2 else "x t", real=True)
+        return Evolution(sp.Function(name, real=True)(*space, time), tuple(space), time, 1, {})
+    if len(given.space) != dimension:
+        raise InputError("the two equations differ in their number of space variables", _EXAMPLE)
+    if given.is_variable:
+        raise Unsupported("the differential equation has variable coefficients", "Freeze them to constants.")
+    return given
+
+
+def _in_steps(weights: Weights, frame: Evolution) -> Weights:
+    """With the frame's steps and parameters for the names that were typed, and no denominators."""
+    symbols = {symbol.name: symbol for symbol in sp.Tuple(*weights.values()).free_symbols}
+    stated = {symbol.name: symbol for symbol in sp.Tuple(*frame.right.values()).free_symbols}
+    free = symbols.keys() - stated.keys()
+    in_space = free & {"dx", "dy", "h", *(f"d{variable.name}" for variable in frame.space)}
+    for_time = ("dt", f"d{frame.time.name}", *(("tau", "k") if in_space else ()))
+    in_time = next((name for name in for_time if name in free), None)
+    if in_space and (in_time is None or "r" in free):
+        raise InputError("the difference equation must be in both steps, or in the mesh ratio", _WITH_STEPS)
+    known = stated | dict.fromkeys(in_space, frame.dx) | {in_time: frame.dt}
+    names = {symbol: known.get(name, sp.Symbol(name, positive=True)) for name, symbol in symbols.items()}
+    return _cleared({node: weight.xreplace(names) for node, weight in weights.items()})
+
+
+def _cleared(weights: Weights) -> Weights:
+    below = sp.lcm([sp.together(weight).as_numer_denom()[1] for weight in weights.values()])
+    return {node: full for node, w in weights.items() if (full := sp.expand(sp.cancel(w * below))) != 0}
+
+
+def _moment(weights: Weights, orders: Orders) -> sp.Expr:
+    """The multiple of that derivative in the Taylor series, for steps of 1."""
+    moment = sum(weight * prod(map(pow, node, orders)) for node, weight in weights.items())
+    return sp.expand(moment / prod(map(factorial, orders)))
+
+
+def _time_scale(weights: Weights, frame: Evolution, small: Iterable[sp.Symbol]) -> tuple[int, sp.Expr]:
+    """The order in time, and the multiple of that derivative, when those symbols are small."""
+    size = sp.Dummy()
+    shrunk = {symbol: size * symbol for symbol in small}
+    moments = [sp.expand(_moment(weights, frame.along(-1, order)).xreplace(shrunk)) for order in range(3)]
+    powers = [term.as_coeff_exponent(size)[1] for m in moments if m != 0 for term in sp.Add.make_args(m)]
+    leading = [moment.coeff(size, min(powers, default=0)) for moment in moments]
+    order = next((order for order, moment in enumerate(leading) if moment != 0), 0)
+    if not order:
+        raise InputError(
+            "the difference equation approximates no differential equation in time: "
+            "however small the steps, it does not hold for a constant, or has no difference in time",
+            "Check that the weights on the two sides have the same sum.",
+        )
+    return order, leading[order]
+
+
+def _difference_equation(weights: Weights, frame: Evolution, divisor: sp.Expr) -> DifferenceEquation:
+    terms = [Term(sp.S.One, {node: sp.S.One}, share=sp.expand(w / divisor)) for node, w in weights.items()]
+    new, old = (sum(node[-1] == level for node in weights) for level in (1, 0))
+    two_levels = new + old == len(weights)
+    centre = sp.S.Zero if new == 1 or not two_levels else sp.S.One if old == 1 else sp.S.Half
+    equation = DifferenceEquation(frame, tuple(terms), (), centre)
+    return replace(equation, evolution=replace(frame, right=frame.coefficients or _limit(equation)))
+
+
+def _limit(equation: DifferenceEquation) -> dict:
+    """What is left of the Taylor series when the steps vanish."""
+    form, frame = Expansion(equation).coefficient(0, 0), equation.evolution
+    scale = form.pop(frame.along(-1, frame.order), None)
+    keys = [key for key in form if key]
+    if (
+        scale is None
+        or any(key[-1] and sum(key) > 1 for key in keys)
+        or not any(any(key[:-1]) for key in keys)
+    ):
+        raise InputError(
+            "as the steps vanish, the difference equation tends to no equation of heat, wave or advection type",
+            "Check its powers of the steps, or state the differential equation beside it.",
+        )
+    return {orders: -value / scale for orders, value in form.items()}
+
+
+def _with_order(frame: Evolution, order: int) -> Evolution:
+    if frame.right and frame.order != order:
+        raise InputError(
+            f"the difference equation is of order {order} in time, the differential equation of order {frame.order}",
+            "Check the difference in time.",
+        )
+    return replace(frame, order=order)
+
+
+def _from_steps(weights: Weights, letters: Letters) -> Typed:
+    dt, dx = letters.evolution.dt, letters.evolution.dx
+    order, scale = _time_scale(weights, letters.evolution, [dt])
+    equation = _difference_equation(weights, _with_order(letters.evolution, order), scale * dt**order)
+    letters = replace(letters, evolution=equation.evolution)
+    ratios = find_ratios(letters)
+    (ratio, definition), *others = ratios.definitions.items()
+    in_ratios = {node: weight / scale for node, weight in weights.items()}
+    used = {}
+    for symbol, value in others:
+        own = value.free_symbols - definition.free_symbols
+        if len(own) == 1 and not (value / (name := own.pop())).has(name):
+            in_ratios = {node: w.xreplace({name: symbol * name / value}) for node, w in in_ratios.items()}
+            used[symbol] = value
+    in_ratios = {node: sp.expand(w.xreplace({dt: ratio * dt / definition})) for node, w in in_ratios.items()}
+    vanishes = not any(sp.denom(sp.together(weight)).has(dx) for weight in in_ratios.values())
+    minor = [symbol for symbol in ratios.minor if symbol in used]
+    minor += [dx] if vanishes and sp.Tuple(*in_ratios.values()).has(dx) else []
+    stencil = Stencil(
+        normalised(_cleared(in_ratios)), {ratio: definition} | used, (*minor,), None, ratios.assumed
+    )
+    return Typed(equation, stencil, letters, False)
+
+
+def _candidates(frame: Evolution) -> list[Orders]:
+    """The derivatives that a ratio can go with, the least important first."""
+    in_space = [(*c, 0) for c in product(range(5), repeat=len(frame.space)) if sum(c) <= 4]
+    keys = in_space + ([frame.along(-1, 1)] if frame.order == 2 else [])
+    return sorted(by_importance(keys), key=lambda key: (sum(key[:-1]), key[-1]))
+
+
+def _size(orders: Orders, letters: Letters) -> sp.Expr:
+    """The size of the stated equation's coefficient, or the usual letter for it."""
+    frame = letters.evolution
+    if orders in frame.coefficients:
+        return split_sign(frame.coefficients[orders], frame)[1]
+    order = sum(orders[:-1])
+    if not order:
+        return letters.fresh("b" if orders[-1] else "a")
+    suffix = "" if orders[0] == order else "_y" if not orders[0] else "_xy"
+    name = "c" if order == frame.order else "v" if order == 1 else "k" if order == 2 else "beta"
+    return letters.fresh(name + suffix) ** frame.order
+
+
+def _from_ratios(weights: Weights, letters: Letters) -> Typed:
+    """A name is a ratio if it is what multiplies a derivative in the Taylor series."""
+    frame = letters.evolution
+    names = sp.Tuple(*weights.values()).free_symbols - sp.Tuple(*frame.right.values()).free_symbols
+    order, scale = _time_scale(weights, frame, names)
+    frame = _with_order(frame, order)
+    letters = replace(letters, evolution=frame)
+    found: dict[Orders, sp.Symbol] = {}
+    definitions = {}
+    for orders in _candidates(frame):
+        value = sp.cancel(_moment(weights, orders) / scale).subs(dict.fromkeys([*definitions, frame.dt], 0))
+        if not (new := value.free_symbols & names):
+            continue
+        number, degree = value.as_coeff_exponent(symbol := min(new, key=str))
+        if number.free_symbols or degree not in (1, 2):
+            raise InputError(f"it is not clear which of the names in {value} is the mesh ratio", _WITH_STEPS)
+        found[orders] = symbol
+        definitions[symbol] = mesh_ratio(_size(orders, letters), frame, orders, degree)
+    top = max((sum(orders[:-1]) for orders in found), default=0)
+    if not top:
+        return _from_numbers(weights, letters, scale)
+    in_steps = {node: weight.xreplace(definitions) for node, weight in weights.items()}
+    divisor = _time_scale(weights, frame, [*definitions, frame.dt])[1].xreplace(definitions) * frame.dt**order
+    equation = _difference_equation(in_steps, frame, divisor)
+    minor = [symbol for orders, symbol in found.items() if sum(orders[:-1]) < top] + [frame.dt] * (
+        frame.dt in names
+    )
+    ordered = {found[orders]: definitions[found[orders]] for orders in by_importance(found)}
+    stencil = Stencil(normalised(weights), ordered, tuple(minor))
+    return Typed(equation, stencil, replace(letters, evolution=equation.evolution), False)
+
+
+def _from_numbers(weights: Weights, letters: Letters, scale: sp.Expr) -> Typed:
+    """Weights that are numbers belong to one value of the mesh ratio."""
+    frame = letters.evolution
+    moments = {key: -_moment(weights, key) / scale for key in _candidates(frame) if any(key[:-1])}
+    moments = {key: moment for key, moment in moments.items() if moment != 0}
+    top = frame.space_order or min((sum(key) for key in moments), default=0)
+    moments = {key: moment for key, moment in moments.items() if sum(key) == top}
+    if (
+        not moments
+        or sp.Tuple(*weights.values()).free_symbols
+        or any(sum(key) < top for key in frame.coefficients)
+    ):
+        raise InputError("the mesh ratio cannot be told from these weights", _WITH_STEPS)
+    first = by_importance(moments)[0]
+    size, fixed = _size(first, letters), abs(moments[first]) ** sp.Rational(1, frame.order)
+    definition = mesh_ratio(size, frame, first, frame.order)
+    right = frame.coefficients or {
+        key: size * moment / abs(moments[first]) for key, moment in moments.items()
+    }
+    equation = _difference_equation(weights, replace(frame, right=right), scale * frame.dt**frame.order)
+    stencil = Stencil(normalised(weights), {letters.fresh("r", "R"): definition}, fixed=fixed)
+    tie = fixed * frame.dt / definition
+    return Typed(equation, stencil, replace(letters, evolution=equation.evolution), False, tie)
