@@ -118,11 +118,26 @@ def value_at(expr: sp.Expr, point: Mapping[Any, sp.Expr] | None = None) -> compl
     for bits in (_BITS, 8 * _BITS, 64 * _BITS):
         with ctx.workprec(bits):
             value = compiled(expr, (), point)()
-            if value.is_finite() and value.rad() < 1e-40 + 1e-20 * abs(value.mid()):
-                return complex(value.mid()) if not value.contains(0) else 0j
+            if _is_sharp(value):
+                return _sharp(value)
             if not value.is_finite() and bits > _BITS:
                 break
     return complex(math.nan)
+
+
+def values_at(expr: sp.Expr, n: sp.Symbol, orders: Sequence[int]) -> list[complex]:
+    """``value_at`` for many whole n, compiled once."""
+    with ctx.workprec(_BITS):
+        balls = list(map(compiled(expr, [n]), map(acb, orders)))
+        return [_sharp(ball) if _is_sharp(ball) else value_at(expr, {n: sp.Integer(k)}) for k, ball in zip(orders, balls, strict=True)]
+
+
+def _is_sharp(value: Ball) -> bool:
+    return bool(value.is_finite() and value.rad() < 1e-40 + 1e-20 * abs(value.mid()))
+
+
+def _sharp(value: Ball) -> complex:
+    return complex(*(0.0 if part.contains(0) else float(part) for part in (value.real, value.imag)))
 
 
 def real_function(expr: sp.Expr, x: sp.Symbol) -> Callable[[float], float]:

@@ -52,7 +52,7 @@ class Coefficient:
     @cached_property
     def residues(self) -> list[sp.Expr]:
         """The general formula for n = 0, 1, ... modulo the period of its oscillations."""
-        periods = _periods(self.general, self.n)
+        periods = periods_in(self.general, self.n)
         period = math.lcm(*periods.values())
         if not 1 < period <= _LONGEST_PERIOD:
             return [self.general]
@@ -69,7 +69,7 @@ class Coefficient:
 
     def _classes(self) -> dict[tuple[int, int], sp.Expr]:
         whole = {(0, 1): self.general}
-        if math.lcm(*_periods(self.general, self.n).values()) not in (2, 4):
+        if math.lcm(*periods_in(self.general, self.n).values()) not in (2, 4):
             return whole
         values, classes = self.residues, {}
         for parity in (1, 0):
@@ -95,12 +95,12 @@ class Coefficient:
         return chain(n, "=", Listed(*([DOTS] if self.first is None else []), *shown, DOTS))
 
 
-def _periods(expr: sp.Expr, n: sp.Expr) -> dict[sp.Expr, int]:
+def periods_in(expr: sp.Expr, n: sp.Expr) -> dict[sp.Expr, int]:
     """The parts that repeat in n, such as (-1)^n and sin(n pi/2), with their periods."""
     if not n.is_integer or not expr.has(n):
         return {}
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
-        return {wave: period for arg in expr.args for wave, period in _periods(arg, n).items()}
+        return {wave: period for arg in expr.args for wave, period in periods_in(arg, n).items()}
     if is_alternating(expr):
         angle = sp.pi * expr.exp
     elif isinstance(expr, sp.sin | sp.cos | sp.exp):

@@ -170,7 +170,7 @@ def _rational(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
         for k, (_, power) in enumerate(below):
             for order in range(1, power):
                 slope = weight.diff(constants[k]) + weight.diff(roots[k]) * constants[k] / roots[k]
-                weight = (M * weight / roots[k] * (k == j) - slope) / order
+                weight = ((M * weight / roots[k] if k == j else 0) - slope) / order
         forward += tidy(weight.xreplace(values)) * poles[j][1] ** M * _turn(-M * wave.lag)
 
     def steps(angle: sp.Expr) -> list[Block]:
@@ -239,7 +239,7 @@ def _log_factors(expr: sp.Expr, power: sp.Expr, factored: bool = False) -> Itera
 def _log_sinusoid(wave: Harmonic, assumptions: Assumptions) -> Generated | None:
     ratio = tidy(-wave.constant / wave.amplitude)
     if pole := _geometric(wave, assumptions):
-        height, powers = tidy((wave.constant + pole[0]) / 2), pole[1] ** M
+        height, powers = tidy((wave.constant + pole[0]) / 2), sp.cos(M * sp.pi) if pole[1] == -1 else pole[1] ** M
     elif ratio.is_number and abs(ratio) < 1:
         height, powers = wave.amplitude / 2, sp.cos(M * sp.acos(ratio))
     else:

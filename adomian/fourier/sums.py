@@ -10,7 +10,7 @@ import sympy as sp
 from adomian.algebra.tidy import size, tidy
 from adomian.derivation import Derivation
 from adomian.display import DOTS, Factors, Terms, chain
-from adomian.fourier.coefficient import Coefficient
+from adomian.fourier.coefficient import Coefficient, periods_in
 
 # Each coefficient with the function of n that it multiplies.
 Pairs = Sequence[tuple[Coefficient, sp.Expr]]
@@ -46,7 +46,12 @@ def fresh_index(*exprs: sp.Basic, names: str = "kmjlpq") -> sp.Symbol:
 
 
 def _index(pairs: Pairs) -> sp.Symbol:
-    return fresh_index(*(part for c, mode in pairs for part in (c.n, c.general, mode, *c.exceptions.values())))
+    k = fresh_index(*(part for c, mode in pairs for part in (c.n, c.general, mode, *c.exceptions.values())))
+    return sp.Symbol(k.name, integer=True) if _two_sided(pairs) else k
+
+
+def _two_sided(pairs: Pairs) -> bool:
+    return any(c.first is None for c, _ in pairs)
 
 
 def _groups(pairs: Pairs) -> dict[_Progression, Pairs]:
@@ -59,7 +64,7 @@ def _groups(pairs: Pairs) -> dict[_Progression, Pairs]:
 
 def term(pairs: Pairs, k: int) -> sp.Expr:
     """All that the series has at n = k."""
-    live = [(c, mode) for c, mode in pairs if k >= (c.first or 0) and (k in c.exceptions or not c.is_finite)]
+    live = [(c, mode) for c, mode in pairs if (c.first is None or k >= c.first) and (k in c.exceptions or not c.is_finite)]
     return sp.Add(*(c.at(k) * mode.xreplace({c.n: sp.Integer(k)}) for c, mode in live))
 
 
@@ -100,14 +105,14 @@ def _group_parts(group: Pairs, progression: _Progression, k: sp.Symbol) -> tuple
     n, firsts = group[0][0].n, [c.first or 0 for c, _ in group]
     keys = {key for c, _ in group for key in c.exceptions} | set(range(min(firsts), max(firsts)))
     if not all(isinstance(key, int) for key in keys):
-        return [], [sp.Sum(c.formula * mode, (n, c.first, sp.oo)) for c, mode in group]
+        return [], [sp.Sum(c.formula * mode, (n, -sp.oo if c.first is None else c.first, sp.oo)) for c, mode in group]
     step, back = progression.step, progression.back
     if step == 1:
         k, summand = n, sp.Add(*(c.general * mode for c, mode in group))
     else:
         summand = sp.Add(*(_moved(c, k, progression) * mode.xreplace({n: step * k - back}) for c, mode in group))
     written, sums = sorted(keys), []
-    start = -((-min(firsts) - back) // step)
+    start = -sp.oo if _two_sided(group) else -((-min(firsts) - back) // step)
     for gap in (place for key in sorted(keys) if (place := progression.place(key)) is not None):
         if gap - start > _LONGEST_RUN_WRITTEN:
             sums.append(sp.Sum(summand, (k, start, gap - 1)))
@@ -123,7 +128,7 @@ def _moved(coefficient: Coefficient, k: sp.Symbol, progression: _Progression) ->
     values = {value for j, value in enumerate(coefficient.residues) if progression.place(j) is not None}
     general = values.pop() if len(values) == 1 else coefficient.general
     moved = general.xreplace({n: new})
-    waves, plain = sp.sift(sp.Mul.make_args(general), lambda part: not part.is_rational_function(n), binary=True)
+    waves, plain = sp.sift(sp.Mul.make_args(general), lambda part: bool(periods_in(part, n)), binary=True)
     kept = tidy(sp.Mul(*waves).xreplace({n: new}), k) * sp.Mul(*plain).xreplace({n: new})
     return min(tidy(moved, k), _sign_absorbed(kept), key=size)
 
@@ -140,6 +145,8 @@ def nonzero_terms(pairs: Pairs) -> Iterator[sp.Expr]:
     keys = sorted({key for c, _ in pairs for key in c.exceptions if isinstance(key, int)})
     start = min((c.first or 0 for c, _ in pairs), default=1)
     places = keys if all(c.is_finite for c, _ in pairs) else range(start, start + _TERMS_SEARCHED)
+    if _two_sided(pairs):
+        places = sorted({*places, *(-k for k in places)}, key=lambda k: (abs(k), -k))
     for k in places:
         for pair in pairs:
             if (value := term([pair], k)) != 0:
@@ -158,9 +165,8 @@ def record_reindexing(pairs: Pairs, derivation: Derivation) -> None:
     for progression, group in groups.items():
         if progression.step > 1:
             n, new = group[0][0].n, progression.step * _index(pairs) - progression.back
-            where = "" if len(groups) == 1 else "In one of the sums the " 
             derivation.say(
-                (where or "The ") + "general formula vanishes unless {}, so the sum runs over {}.",
+                ("The" if len(groups) == 1 else "In one sum the") + " general term vanishes unless {}, so the sum is taken over {}.",
                 chain(n, "=", new),
                 _index(pairs),
             )

@@ -10,7 +10,7 @@ from adomian.algebra.exponential import Shape, waves
 from adomian.algebra.pieces import Piece
 from adomian.algebra.tidy import size, tidy
 from adomian.derivation import Derivation
-from adomian.display import Between, Cases, Factors, Group, Listed, Terms, chain
+from adomian.display import Between, Factors, Group, Listed, Terms, chain
 from adomian.fourier.coefficient import Coefficient
 from adomian.fourier.impulses import Impulse
 from adomian.fourier.parts import Part, Setting
@@ -44,9 +44,6 @@ def record_projection(result: Coefficient, working: Working, name: sp.Expr | Non
             derivation.show(_integrals(own) if label is None else label, special.formula)
         else:
             record_projection(special, own, label, derivation)
-    if name is not None and isinstance(shown := result.shown(), Cases) and result.first is not None and not result.is_finite:
-        derivation.say("Altogether:" if working.special else "Case by case:")
-        derivation.show(name, shown)
 
 
 def _record_general(value: sp.Expr, working: Working, name: sp.Expr | None, derivation: Derivation) -> None:

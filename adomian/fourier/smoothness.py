@@ -1,0 +1,151 @@
+"""Where the extension jumps, and what its smoothness says of the coefficients."""
+
+import cmath
+from dataclasses import dataclass
+from itertools import pairwise
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from adomian.algebra.crossings import sample_values
+from adomian.algebra.exponential import waves
+from adomian.algebra.pieces import Piece
+from adomian.algebra.quadrature import value_at
+from adomian.algebra.tidy import tidy
+from adomian.fourier.expansion import Expansion
+from adomian.fourier.singularities import trouble_points
+from adomian.timelimit import attempt
+
+# The share of a jump by which partial sums overshoot it in the limit: about 0.0895.
+GIBBS = sp.Si(sp.pi) / sp.pi - sp.S.Half
+
+_HIGHEST_ELEMENTARY, _HIGHEST_OTHER = 40, 4
+_LIMIT_SECONDS = 1.0
+_NEAR, _NEARER = sp.Rational(1, 10**20), sp.Rational(1, 10**40)
+
+
+@dataclass(frozen=True)
+class Jump:
+    """The limits of the extension on both sides of a jump."""
+
+    place: sp.Expr
+    left: sp.Expr
+    right: sp.Expr
+
+    @property
+    def mean(self) -> sp.Expr:
+        """What the series converges to there."""
+        return tidy((self.left + self.right) / 2)
+
+    @property
+    def overshoot(self) -> sp.Expr:
+        """How far the partial sums pass each limit, however many terms they have."""
+        return GIBBS * abs(tidy(self.right - self.left))
+
+
+@dataclass(frozen=True)
+class Roughness:
+    """The lowest derivative that is not continuous, a place where it is not, and whether it stays bounded there."""
+
+    order: int
+    place: sp.Expr
+    bounded: bool
+
+
+@dataclass(frozen=True)
+class _Seam:
+    before: Piece
+    after: Piece
+
+
+class Smoothness:
+    """``known`` is False for an arbitrary function, impulses, and corners whose place has no exact form."""
+
+    def __init__(self, expansion: Expansion) -> None:
+        exercise = expansion.exercise
+        self._x = exercise.variable
+        self._point = sample_values(exercise.assumptions, exercise.function, exercise.low, exercise.high, but=[self._x])
+        self._elementary = all(waves(piece.value, self._x) is not None for piece in expansion.pieces)
+        pieces = None if exercise.function.has(AppliedUndef, sp.DiracDelta) else self._cut(expansion.pieces)
+        self.known = pieces is not None
+        self.pieces = pieces or []
+        self._seams = [_Seam(*pair) for pair in pairwise([*self.pieces, *self.pieces[:1]])]
+
+    def _cut(self, pieces: list[Piece]) -> list[Piece] | None:
+        cut = []
+        for piece in pieces:
+            inside = [] if self._elementary else trouble_points(piece, self._x, self._point)[1:-1]
+            if inside and (self._point or any(place.is_Float for place in inside)):
+                return None
+            cut += [Piece(piece.value, low, high) for low, high in pairwise([piece.low, *inside, piece.high])]
+        return cut
+
+    def limit(self, piece: Piece, place: sp.Expr, side: int) -> sp.Expr | None:
+        """From the right (side 1) or the left: zoo where the function is unbounded, None where it was not found."""
+        direct = piece.value.xreplace({self._x: place})
+        if not direct.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
+            return tidy(direct)
+        near = self._near(piece.value, place, side)
+        if near is None:
+            return sp.zoo
+        found = attempt(_LIMIT_SECONDS, lambda: _limit(piece.value, self._x, place, side))
+        return found if found is not None and _close(value_at(found, self._point), near) else None
+
+    def _near(self, value: sp.Expr, place: sp.Expr, side: int) -> complex | None:
+        """The one-sided limit in numbers; None if there is no finite one."""
+        place = place.xreplace(self._point)
+        if self._elementary:
+            return value_at(value, self._point | {self._x: place})
+        near, nearer = (value_at(value, self._point | {self._x: place + side * step}) for step in (_NEAR, _NEARER))
+        return nearer if cmath.isfinite(nearer) and abs(near - nearer) < 1e-3 * (1 + abs(nearer)) else None
+
+    def jumps(self) -> list[Jump]:
+        found = []
+        for seam in self._seams:
+            left, right = self._near(seam.before.value, seam.before.high, -1), self._near(seam.after.value, seam.after.low, 1)
+            if left is not None and right is not None and not self._same(left, right):
+                sides = self.limit(seam.before, seam.before.high, -1), self.limit(seam.after, seam.after.low, 1)
+                found += [Jump(seam.before.high, *sides)] if None not in sides else []
+        return found
+
+    def roughness(self) -> Roughness | None:
+        """None if the first few derivatives are all continuous."""
+        values = {piece: piece.value for piece in self.pieces}
+        for order in range(self.orders_tested):
+            found = []
+            for seam in self._seams:
+                left, right = self._near(values[seam.before], seam.before.high, -1), self._near(values[seam.after], seam.after.low, 1)
+                if left is None or right is None or not self._same(left, right):
+                    found.append(Roughness(order, seam.before.high, None not in (left, right)))
+            if found:
+                return min(found, key=lambda item: item.bounded)
+            if self.is_analytic():
+                break
+            values = {piece: value.diff(self._x) for piece, value in values.items()}
+        return None
+
+    @property
+    def orders_tested(self) -> int:
+        return _HIGHEST_ELEMENTARY if self._elementary else _HIGHEST_OTHER
+
+    def is_analytic(self) -> bool:
+        """One formula that repeats, and has no singular point on the real line."""
+        if len(self.pieces) != 1:
+            return False
+        value, low, high = self.pieces[0].value, self.pieces[0].low, self.pieces[0].high
+        wider = Piece(value, low - (high - low) / 7, high)
+        return value.xreplace({self._x: self._x + high - low}).expand() == value.expand() and len(trouble_points(wider, self._x, self._point)) == 2
+
+    def _same(self, left: complex, right: complex) -> bool:
+        return abs(left - right) <= 1e-13 * max(abs(left), abs(right)) if self._elementary else _close(left, right)
+
+
+def _close(a: complex, b: complex) -> bool:
+    return abs(a - b) <= 1e-7 * (1 + abs(a))
+
+
+def _limit(value: sp.Expr, x: sp.Symbol, place: sp.Expr, side: int) -> sp.Expr | None:
+    try:
+        return sp.limit(value, x, place, "+" if side > 0 else "-")
+    except (NotImplementedError, ValueError, TypeError, sp.PoleError):
+        return None
