@@ -78,7 +78,7 @@ class Coefficient:
             else:
                 classes |= {(k, 4): values[k] for k in (2 - parity, (4 - parity) % 4)}
         lengths = [size(value) for value in classes.values()]
-        plainer = 0 in values or sum(lengths) <= size(self.general)
+        plainer = 0 in values or (sum(lengths) <= size(self.general) and values[0] != -values[1])
         ordered = dict(sorted(classes.items(), key=lambda item: item[1] == 0))
         return ordered if plainer and (len(classes) == 2 or max(lengths) < size(self.general)) else whole
 

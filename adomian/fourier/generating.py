@@ -47,13 +47,13 @@ Found = list[tuple[Multiplier, Generated]]
 
 def generated(term: sp.Expr, assumptions: Assumptions) -> Found | None:
     """One product, as known series times trigonometric polynomials."""
-    term = _in_sines_and_cosines(term)
-    awkward = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if _multiplier(factor) is None))
+    hard, easy = sp.sift(sp.Mul.make_args(_in_sines_and_cosines(term)), lambda f: _multiplier(f) is None, binary=True)
+    awkward = sp.Mul(*hard)
     if isinstance(awkward, sp.log):
         found = _logarithm(awkward.args[0], assumptions)
     else:
         found = _exponential(awkward, assumptions) or _rational(awkward, assumptions)
-    outer = _multiplier(term / awkward)
+    outer = _multiplier(sp.Mul(*easy))
     if not found or outer is None:
         return None
     return [(_times(outer, inner), series) for inner, series in found]
@@ -209,7 +209,7 @@ def _logarithm(argument: sp.Expr, assumptions: Assumptions) -> Found | None:
             continue
         wave = harmonic(base, ANGLE)
         if wave and wave.constant == 0:
-            wave, power = Harmonic(wave.amplitude**2 / 2, wave.amplitude**2 / 2, 2 * wave.frequency, 2 * wave.lag), power / 2
+            wave, power = harmonic(base**2, ANGLE), power / 2
         if not wave or not wave.frequency.is_Integer or not (series := _log_sinusoid(wave, assumptions)):
             return None
         found.append(({0: power}, series))
@@ -267,14 +267,16 @@ def _exponential(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
             terms = [(a * b, u + v) for (a, u), (b, v) in product(terms, _as_exponentials(call))]
     found: Found = []
     for weight, exponent in terms:
-        powers = _multiplier(exponent)
+        exponent = expanded(exponent)
+        shift = exponent.coeff(ANGLE) / sp.I
+        powers = _multiplier(exponent - expanded(sp.I * shift * ANGLE)) if shift.is_Integer else None
         if powers is None or len(steps := {abs(k) for k in powers} - {0} or {1}) > 1:
             return None
         step = steps.pop()
         series = _bessel(powers.get(step, sp.S.Zero), powers.get(-step, sp.S.Zero), step, assumptions)
         if series is None:
             return None
-        found.append(({0: weight * sp.exp(powers.get(0, sp.S.Zero))}, series))
+        found.append(({int(shift): weight * sp.exp(powers.get(0, sp.S.Zero))}, series))
     return found
 
 

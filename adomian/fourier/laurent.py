@@ -12,6 +12,7 @@ from adomian.algebra.pieces import Piece
 from adomian.algebra.quotients import expanded
 from adomian.algebra.tidy import oscillation, tidy
 from adomian.derivation import Block, Derivation, sentence
+from adomian.fourier.coefficient import Coefficient
 from adomian.fourier.generating import ANGLE, Generated, M, Multiplier, generated
 from adomian.fourier.parts import Part, Setting, terms_of
 
@@ -70,8 +71,9 @@ def by_laurent_series(piece: Piece, setting: Setting) -> Part | None:
 
 
 def _halves_agree(series: _Laurent, shapes: list[Shape], start: sp.Expr) -> bool:
-    orders = [*map(sp.Integer, range(series.start)), sp.Dummy(integer=True, positive=True)]
-    return bool(start.is_Integer) and all(tidy(series.real(m, not s.sine)) == 0 for s in shapes for m in orders)
+    n = sp.Dummy(integer=True, positive=True)
+    others = (tidy(series.real(m, not s.sine)) for s in shapes for m in (*map(sp.Integer, range(series.start)), n))
+    return bool(start.is_Integer) and all(value == 0 for other in others for value in Coefficient(n, other).residues)
 
 
 def _explanation(series: _Laurent, angle: sp.Expr) -> Callable[[Derivation], None]:

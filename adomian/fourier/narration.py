@@ -37,7 +37,7 @@ def record_convention(exercise: Exercise, pieces: list[Piece], n: sp.Symbol, der
         if about:
             derivation.warn(f"The interval does not end at 0, so the {exercise.kind}s are taken in {x - exercise.origin}.")
     else:
-        repeats = chain(applied(exercise, x + exercise.period), "=", f)
+        repeats = chain(applied(exercise, Terms(x, exercise.period)), "=", f)
         derivation.say("{} is given on {} and extended with the period {}, so that {}.", f, interval, exercise.period, repeats)
         if len(pieces) > 1 and (not exercise.function.has(sp.Piecewise) or exercise.function.has(sp.Abs)):
             derivation.say("Between its break points it is")

@@ -32,9 +32,8 @@ class _Rule:
 
 def by_special_functions(piece: Piece, setting: Setting) -> Part | None:
     x = setting.x
-    constant, varying = piece.value.as_independent(x, as_Add=False)
-    awkward = sp.Mul(*(factor for factor in sp.Mul.make_args(varying) if waves(factor, x) is None))
-    found = setting.integrand_waves(constant * (varying / awkward))
+    hard, easy = sp.sift(sp.Mul.make_args(piece.value), lambda f: waves(f, x) is None, binary=True)
+    awkward, found = sp.Mul(*hard), setting.integrand_waves(sp.Mul(*easy))
     if awkward == 1 or found is None or any(shape.rate != 0 for shape in found):
         return None
     for find in (_semicircle, _power, _logarithm, _gaussian):
