@@ -1,0 +1,262 @@
+"""Families made of sines and cosines: the rod and the ring, and by a substitution the ball and Euler's equation."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.pieces import split_pieces
+from adomian.algebra.tidy import size, tidy
+from adomian.answer import Point
+from adomian.derivation import Derivation
+from adomian.display import Factors, Listed, chain, sub
+from adomian.errors import Unsupported
+from adomian.fourier.projection import definite_integral, project
+from adomian.ordinary.eigenproblem import DIRICHLET, End, solve_eigenproblem
+from adomian.ordinary.writing import counting, operator_on
+from adomian.problem.model import Domain
+from adomian.separation.family import Branch, Choice, Component, Family, Spelling
+from adomian.separation.layout import Axis, plain
+
+_ROOTS_SEARCHED = 200
+
+
+class IntervalFamily(Family):
+    """X(x) = ``multiplier`` V(s) with s = ``coordinate``, where V solves an equation with constant coefficients."""
+
+    def __init__(
+        self,
+        axis: Axis,
+        equation: tuple[sp.Expr, ...],
+        spelling: Spelling,
+        spare: tuple[str, str],
+        facts: Assumptions,
+        derivation: Derivation,
+    ) -> None:
+        super().__init__(axis, equation, spelling)
+        x, (p, q, _) = axis.variable, equation
+        self.s, self.coordinate, self.position, self.multiplier = x, x, x, sp.S.One
+        name, drift, domain = spelling.function, q, Domain(axis.low, axis.high)
+        ends = _ends(axis, name, derivation)
+        if p != 1:
+            distance = plain(2 * p / p.diff(x))
+            start = distance.subs(x, axis.low)
+            self.s, self.coordinate = sp.Symbol(spare[1], real=True), sp.log(distance / start)
+            self.position = start * sp.exp(self.s) + x - distance
+            drift, domain = plain(q / distance) - 1, Domain(sp.S.Zero, self.coordinate.subs(x, axis.high))
+            places = (axis.low, axis.high)
+            ends = [
+                End(e.value, e.slope / distance.subs(x, end)) for e, end in zip(ends, places, strict=True)
+            ]
+        elif q.has(x):
+            self.multiplier, drift = 1 / x, sp.S.Zero
+            ends = [DIRICHLET] * axis.centre + [
+                End(end.value - end.slope / edge.point, end.slope)
+                for end, edge in zip(ends, axis.edges, strict=True)
+            ]
+        if p != 1 or q.has(x):
+            name = spare[0]
+            self._record_substitution(name, derivation)
+        self.spectrum = spectrum = solve_eigenproblem(
+            self.s,
+            domain,
+            (ends[0], ends[1]) if ends else None,
+            facts,
+            derivation,
+            operator=(1, drift, 0),
+            name=name,
+            index=spelling.index,
+            eigenvalue=spelling.eigenvalue,
+            roots=spelling.roots,
+        )
+        self.weight = plain(
+            spectrum.weight.xreplace({self.s: self.coordinate}) * self.coordinate.diff(x) / self.multiplier**2
+        )
+        self.modes = replace(
+            spectrum,
+            variable=x,
+            eigenfunctions=tuple(map(self._outward, spectrum.eigenfunctions)),
+            special=tuple((value, self._outward(function)) for value, function in spectrum.special),
+            weight=self.weight,
+        )
+        if name != spelling.function:
+            derivation.say("Back in the first form,")
+            derivation.show(sub(spelling.function, self.index), self.modes.eigenfunctions[0])
+
+    def _record_substitution(self, name: str, derivation: Derivation) -> None:
+        x, (p, q, _) = self.variable, self.equation
+        function = sp.Function(self.spelling.function)(x)
+        derivation.show(operator_on((self.symbol, q, p), function, x), 0)
+        put = chain(function, "=", self.multiplier * sp.Function(name)(self.s))
+        if self.s != x:
+            derivation.say(
+                "Putting {} with {} makes the coefficients constant:",
+                put,
+                chain(self.s, "=", self.coordinate),
+            )
+        else:
+            bounded = (
+                ", and it is bounded at the centre only if the numerator vanishes there" * self.axis.centre
+            )
+            derivation.say("Putting {} makes the coefficients constant{}:", put, bounded)
+
+    def _outward(self, function: sp.Expr) -> sp.Expr:
+        return self.multiplier * function.xreplace({self.s: self.coordinate})
+
+    def branches(self, before: Choice) -> list[Branch]:
+        spectrum, modes = self.spectrum, self.modes
+        special = zip(modes.special, spectrum.special_norms, spectrum.special_when, strict=True)
+        found = [
+            Branch(self, None, label, sp.Integer(label), value, function, norm, when)
+            for label, ((value, function), norm, when) in enumerate(special, 1 - len(modes.special))
+        ]
+        return found + [
+            Branch(self, kind, 1, sp.oo, modes.eigenvalue, function, spectrum.norms[kind])
+            for kind, function in enumerate(modes.eigenfunctions)
+        ]
+
+    def project(self, function: sp.Expr, branch: Branch, facts: Assumptions) -> Component:
+        spectrum = self.spectrum
+        if branch.kind is None:
+            shape, norm = spectrum.special[branch.first - 1][1], branch.norm
+        else:
+            shape, norm = spectrum.eigenfunctions[branch.kind], spectrum.norms[branch.kind]
+        kernel = sp.powsimp(shape * spectrum.weight)
+        span = (self.s, spectrum.domain.low, spectrum.domain.high)
+        data = self._inward(function, facts)
+        if not kernel.has(sp.Indexed):
+            if branch.kind is None:
+                found = definite_integral(data * kernel, *span, facts, scale=1 / norm, last_resort=False)
+            else:
+                found = project(data, kernel, *span, self.index, facts, scale=1 / norm, last_resort=False)
+            exceptions = {k: value for k, value in found.exceptions.items() if isinstance(k, int)}
+            if len(exceptions) < len(found.exceptions):
+                raise Unsupported(
+                    "which modes the data hold depends on a whole number that has no value", "Give it one."
+                )
+            return Component(found.general, found.record, exceptions, found.conditions)
+        (root,) = kernel.atoms(sp.Indexed)
+        frequency = sp.Symbol(f"{root.base.name}_{root.indices[0]}", positive=True)
+        found = project(data, kernel.xreplace({root: frequency}), *span, frequency, facts, last_resort=False)
+        conditions = tuple(condition.xreplace({frequency: root}) for condition in found.conditions)
+        whole = branch if branch.kind is None else self.branches(())[-1]
+        if not found.closed or any(self._has_root(condition) for condition in conditions):
+            return self.unevaluated(function, whole, facts)
+        integral = found.general.xreplace({frequency: root})
+        integral = min(integral, tidy(self.reduce(integral, whole)), key=size)
+        value = tidy(integral / norm)
+
+        def record(derivation: Derivation, name: sp.Expr | None) -> None:
+            found.record(derivation, None)
+            if name is not None:
+                derivation.say("With the equation of the roots, and divided by the norm,")
+                derivation.show(name, value)
+
+        return Component(value, record, conditions=tuple(c for c in conditions if self._has_parameters(c)))
+
+    def _has_parameters(self, condition: sp.Expr) -> bool:
+        pair = self.spectrum.pair
+        bare = condition.xreplace(dict.fromkeys(condition.atoms(sp.Indexed), self.index))
+        return bool(sp.Tuple(bare, pair.length, *pair.transfers).free_symbols - {self.index})
+
+    def _has_root(self, condition: sp.Expr) -> bool:
+        """Whether a denominator vanishes at an eigenvalue: the data then hold that very eigenfunction."""
+        from adomian.separation.arrays import Evaluator, Shared
+
+        if self._has_parameters(condition):
+            return False
+        import numpy as np
+
+        values = Evaluator({self.index: np.arange(1.0, _ROOTS_SEARCHED)}, Shared(self.roots({})))(condition)
+        return bool(np.any(np.abs(values) < 1e-4))
+
+    def _inward(self, function: sp.Expr, facts: Assumptions) -> sp.Expr:
+        """The data as a function for V."""
+        if self.s == self.variable and self.multiplier == 1:
+            return function
+        x = self.variable
+        pieces = split_pieces(function, x, self.axis.low, self.axis.high, facts)
+        values = [
+            sp.expand_log(sp.expand_mul(piece.value / self.multiplier).xreplace({x: self.position}))
+            for piece in pieces
+        ]
+        tests = [self.s < self.coordinate.subs(x, piece.high) for piece in pieces[:-1]]
+        return sp.Piecewise(*zip(values, [*tests, True], strict=True))
+
+    def reduce(self, expr: sp.Expr, branch: Branch) -> sp.Expr:
+        spectrum = self.spectrum
+        if branch.single and branch.kind is not None and spectrum.definitions:
+            root = spectrum.frequency.xreplace({self.index: branch.label})
+            return spectrum.reduce(expr.xreplace({root: spectrum.frequency})).xreplace(
+                {spectrum.frequency: root}
+            )
+        return spectrum.reduce(expr)
+
+    def roots(self, point: Point) -> dict[str, Callable[..., Any]]:
+        import numpy as np
+
+        spectrum, (positive, negative) = self.spectrum, self.spelling.roots
+        known = np.empty(0)
+
+        def frequency(index: Any) -> Any:
+            nonlocal known
+            if np.max(index) > len(known):
+                known = spectrum.frequencies(point, int(np.max(index)))
+            return known[index - 1]
+
+        def rate(index: Any) -> Any:
+            values = {int(root.indices[0]): value for root, value in spectrum.constants(point).items()}
+            return np.float64(values.get(int(index), np.nan))
+
+        return {positive: frequency, negative: rate} if spectrum.definitions else {}
+
+    def record_orthogonality(self, derivation: Derivation) -> None:
+        if self.s != self.variable or self.multiplier != 1:
+            shown = Factors(sub(self.spelling.function, self.index))
+            derivation.say(
+                "The {} are orthogonal with the weight {}, as follows from the simpler form.",
+                shown,
+                self.weight,
+            )
+        self.spectrum.record_orthogonality(derivation)
+
+    def record_roots(self, derivation: Derivation) -> None:
+        for root, vanishing in self.spectrum.definitions:
+            letter = sp.Symbol(root.base.name)
+            equation = chain(vanishing.xreplace({root: letter}), "=", 0)
+            if root == self.spectrum.frequency:
+                derivation.say(
+                    "Here {} for {} are the positive roots of {}, in order.",
+                    root,
+                    counting(self.index),
+                    equation,
+                )
+            else:
+                derivation.say("Here {} is a positive root of {}.", root, equation)
+
+
+def _ends(axis: Axis, name: str, derivation: Derivation) -> list[End]:
+    """One condition at each end. Of a beam's two, the higher must follow from the lower."""
+    ends = []
+    for place in dict.fromkeys(edge.point for edge in axis.edges):
+        lowest, *higher = (edge for edge in axis.edges if edge.point == place)
+        order = len(lowest.weights) - 1
+        if higher and not (
+            order < 2 and all(e.fixes(order + 2 * k) for k, e in enumerate([lowest, *higher]))
+        ):
+            raise Unsupported(
+                f"the end {axis.variable} = {place} is neither simply supported nor sliding, "
+                "so the modes are not sines and cosines",
+                "A series is found where the value and the second derivative are given, or the first and the third.",
+            )
+        if higher:
+            function = sp.Function(name)(axis.variable)
+            given, implied = (
+                chain(lowest.shown(function), "=", 0),
+                [chain(e.shown(function), "=", 0) for e in higher],
+            )
+            derivation.say("By the equation below, {} brings {} with it.", given, Listed(*implied))
+        ends.append(End(lowest.weight(0), lowest.weight(1)))
+    return ends

@@ -1,0 +1,100 @@
+"""Separation of variables, from a Problem to a verified Answer."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from adomian.answer import Answer
+from adomian.derivation import Derivation
+from adomian.errors import Unsupported
+from adomian.problem.model import Domain, Problem
+from adomian.separation.conclusion import record_limit, record_provisos, record_solution
+from adomian.separation.corners import record_corners
+from adomian.separation.layout import Layout
+from adomian.separation.reading import read_layout
+from adomian.separation.series import Series, Summand
+from adomian.separation.solution import Solution, solve_layout
+from adomian.verification import record_verification, verify
+
+
+def solve_by_separation(problem: Problem, derivation: Derivation) -> Answer:
+    """Raises Unsupported, having written nothing, for a problem outside the method."""
+    draft = derivation.draft()
+    draft.section("Method")
+    draft.say(
+        "The equation and its conditions are linear and the region is bounded in one direction at least, so we separate the variables and expand in eigenfunctions."
+    )
+    try:
+        answer = _solve(problem, draft)
+    except Unsupported:
+        draft = derivation.draft()
+        raise
+    finally:
+        # What was derived before a time limit is kept.
+        derivation.adopt(draft)
+        derivation.unknowns = draft.unknowns
+    return answer
+
+
+def _solve(problem: Problem, derivation: Derivation) -> Answer:
+    layout = read_layout(problem, derivation)
+    record_corners(layout, derivation)
+    solution = solve_layout(layout, derivation)
+    if solution.series is None:
+        derivation.section("No solution", "result")
+        derivation.say("The data contradict the equation, so there is no solution.", tone="bad")
+        return Answer("no-solution", "fourier")
+    series, context = solution.series, solution.context
+    answer = Answer("series", "fourier", estimate=solution.estimate, sample=solution.sample)
+    _verify(problem, solution, series, answer)
+    record_solution(solution, series)
+    answer.validity = record_provisos(solution)
+    answer.limit = record_limit(solution)
+    answer.steady_state = solution.outcome.steady if answer.limit is None else answer.limit
+    answer.solution = {layout.name: (series if series.is_closed else _regular_at_centre(series, layout)).expr}
+    answer.modes = tuple(family.modes for family in context.families.values())
+    answer.coefficients = context.coefficients
+    return answer
+
+
+def _verify(problem: Problem, solution: Solution, series: Series, answer: Answer) -> None:
+    """A finite series is a closed form, and goes to the verifier of those. If that cannot tell, it is a series."""
+    context = solution.context
+    if series.is_closed and not series.expr.has(sp.Indexed) and not solution.outcome.demands:
+        layout = context.layout
+        domains = {**problem.domains, **{a.variable: Domain(a.low, a.high) for a in layout.axes}}
+        stated = replace(problem, assumptions=context.facts, domains=domains)
+        verification = verify(stated, {layout.name: series.expr})
+        if verification.status == "failed":
+            raise Unsupported("a finite series was found, but it does not meet every condition")
+        if verification.status in ("proved", "checked"):
+            answer.status = verification.status
+            record_verification(verification, context.derivation)
+            return
+    from adomian.separation.checks import Checker
+
+    checker = Checker(context)
+    checker.check(solution.outcome)
+    checker.record(lifted=bool(solution.outcome.lifted.summands))
+
+
+def _regular_at_centre(series: Series, layout: Layout) -> Series:
+    """With sin(k r)/r as k sinc(k r), so that the sum can be evaluated at the centre of a ball too."""
+
+    def regular(term: sp.Expr, r: sp.Symbol) -> sp.Expr:
+        if term.is_Add:
+            return sp.Add(*(regular(part, r) for part in term.args))
+        factors = sp.Mul.make_args(term)
+        waves = [f for f in factors if isinstance(f, sp.sin) and f.has(r) and not (f.args[0] / r).has(r)]
+        return (
+            term * r / waves[0] * (waves[0].args[0] / r) * sp.sinc(waves[0].args[0])
+            if waves and 1 / r in factors
+            else term
+        )
+
+    for axis in layout.axes:
+        if axis.centre:
+            series = Series(
+                tuple(Summand(regular(s.term, axis.variable), s.limits, s.when) for s in series.summands)
+            )
+    return series
