@@ -8,6 +8,8 @@ import sympy as sp
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.cases import as_steps
+from adomian.algebra.expression import size
+from adomian.algebra.forms import shortened
 from adomian.algebra.fractional import caputo
 from adomian.algebra.integration import evaluated
 from adomian.algebra.limits import value_at
@@ -16,11 +18,9 @@ from adomian.algebra.special import Caputo
 from adomian.algebra.zero import CHECKED_DIGITS, Zero, zero_test
 from adomian.derivation import Derivation, sentence
 from adomian.problem.model import At, Condition, Equation, Problem
-from adomian.timelimit import attempt
 
 Solution = Mapping[str, sp.Expr]
 
-_TIDY_SECONDS = 0.5
 _LONGEST_SHOWN = 150
 
 
@@ -212,24 +212,6 @@ def _sign_at_start(expr: sp.Expr, starts: Mapping[sp.Symbol, sp.Expr], problem: 
             if sign:
                 return sign
     return None
-
-
-def shortened(expr: sp.Expr) -> sp.Expr:
-    """The expression as the ring writes it, where that is no longer."""
-
-    def work() -> sp.Expr | None:
-        try:
-            ring = Ring([expr])
-            return ring.express(ring.convert(expr), factored=True)
-        except ArithmeticError:
-            return None
-
-    found = None if expr.is_Atom else attempt(_TIDY_SECONDS, work)
-    return found if found is not None and size(found) <= size(expr) else expr
-
-
-def size(expr: sp.Basic) -> int:
-    return 1 + sum(map(size, expr.args))
 
 
 def record_verification(verification: Verification, derivation: Derivation) -> None:

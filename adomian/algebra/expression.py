@@ -78,13 +78,14 @@ def _product(ring: "Ring", poly: Poly, outside: sp.Expr) -> sp.Expr:
         content, factors = poly.factor()
         split = [(*_upright(_sum(ring, factor)), int(exponent)) for factor, exponent in factors]
         bases = [base**exponent for _, base, exponent in split]
-        if sum(map(_size, bases)) < sum(map(_size, parts)):
+        if sum(map(size, bases)) < sum(map(size, parts)):
             number, parts = rational(content) * sp.prod(sign**exponent for sign, _, exponent in split), bases
     return sp.Mul(number, sp.Mul(*parts, outside))
 
 
-def _size(expr: sp.Expr) -> int:
-    return 1 + sum(map(_size, expr.args)) if expr.args else 1
+def size(expr: sp.Basic) -> int:
+    """The number of nodes: a quick measure of how long an expression looks."""
+    return 1 + sum(map(size, expr.args))
 
 
 def _sum(ring: "Ring", poly: Poly, outside: sp.Expr = sp.S.One) -> sp.Expr:
@@ -103,10 +104,29 @@ def _sum(ring: "Ring", poly: Poly, outside: sp.Expr = sp.S.One) -> sp.Expr:
     for exponents, coefficient in terms.items():
         factors = [base ** int(exponents[position]) for position, base in plain if exponents[position]]
         for pair in turned:
-            function = (CIRCULAR if pair.circular else HYPERBOLIC)[exponents[ring.position(pair.second)]]
-            factors.append(function(exponents[ring.position(pair.first)] * pair.argument))
+            multiple, odd = (int(exponents[ring.position(k)]) for k in (pair.first, pair.second))
+            factors.append(_wave(pair, multiple, odd))
         summands.append(sp.Mul(rational(coefficient), *factors, outside))
     return sp.Add(*summands)
+
+
+def by_monomial(ring: "Ring", poly: Poly, moving: list[int]) -> dict[sp.Expr, Element]:
+    """The coefficient of each monomial in the given generators, with powers of cos as multiple angles."""
+    terms: _Terms = dict(poly.terms())
+    turned = [pair for pair in ring.converter.waves.pairs if pair.polynomial and pair.first in moving]
+    for pair in turned:
+        terms = _multiple_angles(ring, pair, terms)
+    plain = [k for k in moving if not any(k in (pair.first, pair.second) for pair in turned)]
+    found = {}
+    for key, coefficient in ring.collect(ring.context.from_dict(terms), moving).items():
+        exponent = dict(zip(moving, key, strict=True))
+        waves = [_wave(pair, exponent[pair.first], exponent[pair.second]) for pair in turned]
+        found[sp.Mul(*(ring.generators[k].expr ** exponent[k] for k in plain), *waves)] = coefficient
+    return found
+
+
+def _wave(pair: Pair, multiple: int, odd: int) -> sp.Expr:
+    return (CIRCULAR if pair.circular else HYPERBOLIC)[odd](multiple * pair.argument)
 
 
 def _multiple_angles(ring: "Ring", pair: Pair, terms: _Terms) -> _Terms:

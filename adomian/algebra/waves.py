@@ -208,13 +208,14 @@ class Waves:
         even, odd, ratio, reciprocal = (CIRCULAR if circular else HYPERBOLIC)[:4]
         sign = 1 if circular else -1
         count = len(ring.generators)
-        self.pairs.append(Pair(count, count + 1, argument, circular, chart is even))
         if chart is even:
             first = ring.adjoin(even(argument))
-            return Angle(first, ring.adjoin(odd(argument), 2, (1 - first * first) * sign))
-        first = ring.adjoin(ratio(argument))
-        second = ring.adjoin(reciprocal(argument), 2, 1 + first * first * sign)
-        return Angle(1 / second, first / second)
+            second = ring.adjoin(odd(argument), 2, (1 - first * first) * sign)
+        else:
+            first = ring.adjoin(ratio(argument))
+            second = ring.adjoin(reciprocal(argument), 2, 1 + first * first * sign)
+        self.pairs.append(Pair(count, count + 1, argument, circular, chart is even))
+        return Angle(first, second) if chart is even else Angle(1 / second, first / second)
 
 
 def _added(a: Angle, b: Angle, circular: bool) -> Angle:
