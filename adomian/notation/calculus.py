@@ -1,0 +1,261 @@
+"""Derivatives, integrals, sums and limits, in the spellings of books and of other systems."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from adomian.errors import InputError
+from adomian.notation import guards
+from adomian.notation.survey import arguments_after
+from adomian.notation.tree import Node, letters, spanning
+
+if TYPE_CHECKING:
+    from adomian.notation.expressions import Builder
+
+_INTEGRAL = "Write int(u(s), s, 0, x), or \\int_0^x u(s) ds with brackets around a sum."
+_SUM = "Write sum(term, n, 1, oo) or \\sum_{n=1}^\\infty term."
+
+
+def differentiated(builder: "Builder", value: sp.Expr, mark: Node, own: Sequence[sp.Symbol]) -> sp.Expr:
+    """The derivative that a subscript, a prime or an operator asks for; ``own`` are the variables on offer."""
+    scope = builder.scope
+    steps: list[tuple[str, sp.Expr]]
+    if mark.kind == "'":
+        steps = [("t" if mark.text[0] == "." and len(own) > 1 else "", sp.Integer(len(mark.text)))]
+    elif mark.kind == "_":
+        steps = [(name, sp.S.One) for name in letters(mark) or ("?",)]
+    else:
+        steps = [(_name(kid, own), _order(builder, kid)) for kid in mark.kids]
+    for name, order in steps:
+        if not name and not order.is_Integer and len(own) > 1:
+            name = "t"
+        variable = next(
+            (v for v in own if v.name == name or (not name and len(own) == 1)), scope.bound.get(name)
+        )
+        if variable is None and name in (v.name for v in scope.frame.variables):
+            variable = scope.symbol(name)
+        if variable is None:
+            listed = ", ".join(v.name for v in own)
+            cause = (
+                f"{name} is not a variable" if name.isalnum() else "this does not say which variable is meant"
+            )
+            raise mark.refusal(cause, f"The variables are {listed}; write a derivative as u_{own[0]}.")
+        value = scope.frame.differentiate(value, variable, order)
+    return value
+
+
+def _name(variable: Node, own: Sequence[sp.Symbol]) -> str:
+    if variable.kind != "position":
+        return variable.text
+    return own[int(variable.text) - 1].name if 0 < int(variable.text) <= len(own) else "?"
+
+
+def _order(builder: "Builder", variable: Node) -> sp.Expr:
+    if not variable.marks:
+        return sp.S.One
+    mark = variable.marks[0]
+    return (-1 if mark.text == "-" else 1) * builder.value(mark.kids[0])
+
+
+def read_operator(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    """d/dx, D_t^alpha or the Laplacian, which act on the one factor that follows."""
+    if not row or row[-1].joint == "/":
+        raise node.refusal(f"{node.typed} has nothing to act on", "Put that after it, in brackets.")
+    operand, scope = row[-1], builder.scope
+    value = builder.phrase(row)
+    if node.kind == "laplacian" and node.first.text != "∇" and not scope.frame.holds_unknown(value):
+        return scope.symbol("Delta") ** (int(node.text) // 2) * value
+    if row and not row[-1].joint and operand.kind != "group" and scope.varies(row[-1]):
+        head, rest = f"{node.typed} {operand.typed}", row[-1].typed
+        scope.warn(f"{head} {rest}", f"({head}) {rest}", f"{node.typed}({operand.typed} {rest})")
+    if node.kind == "operator":
+        return differentiated(builder, value, node, scope.frame.variables)
+    for _ in range(int(node.text) // 2):
+        value = scope.frame.laplacian(value)
+    return value
+
+
+def _arguments(node: Node, row: list[Node], least: int, usage: str) -> Node:
+    if node.marks or len(arguments_after(row[-1] if row else None)) < least:
+        raise node.refusal(f"the arguments of {node.first.typed} are missing or incomplete", usage)
+    return row.pop()
+
+
+def read_diff(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    """diff(u, x, x), diff(u, x, 2), diff(u, x$2), Derivative(u, (x, 2)) and D[u, {x, 2}]."""
+    usage = "Write diff(u, x) or diff(u, x, 2)."
+    brackets = _arguments(node, row, 2, usage)
+    variables: list[Node] = []
+    for item in (part for kid in brackets.kids[1:] for part in (kid.kids if kid.kind == "group" else (kid,))):
+        if item.kind == "name":
+            variables.append(item)
+        elif item.kind == "number" and variables and not variables[-1].marks:
+            variables[-1] = variables[-1].with_marks(spanning("^", [item]))
+        else:
+            raise item.refusal("this is neither a variable nor an order", usage)
+    value = builder.value(brackets.kids[0])
+    value = differentiated(builder, value, spanning("d", variables), builder.scope.frame.variables)
+    return builder.marked(value, node, brackets.marks, row)
+
+
+def _read_caputo(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    brackets = _arguments(node, row, 3, "Write D_t^alpha u.")
+    operand, variable, order = brackets.kids[:3]
+    mark = spanning("d", [variable.with_marks(spanning("^", [order]))])
+    value = differentiated(builder, builder.value(operand), mark, builder.scope.frame.variables)
+    return builder.marked(value, node, brackets.marks, row)
+
+
+def _read_laplacian(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    brackets = _arguments(node, row, 1, "Write laplacian(u).")
+    return builder.marked(
+        builder.scope.frame.laplacian(builder.value(brackets.kids[0])), node, brackets.marks, row
+    )
+
+
+def _read_subs(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    """Subs(u_t, t, 0), and Maple's eval(u_t, t = 0)."""
+    brackets = _arguments(node, row, 2, "Write the point as arguments: u_t(x, 0).")
+    operand, *rest = sorted(brackets.kids, key=lambda kid: kid.content.is_clause)
+    if len(rest) == 2 and not rest[0].is_clause:
+        rest = [spanning("relation", [rest[0].content, replace(rest[1].content, joint="=")])]
+    point = {variable: value for item in rest for variable, value in guards.point(builder, item).items()}
+    return builder.marked(builder.scope.frame.fix(builder.value(operand), point), node, brackets.marks, row)
+
+
+def _read_limit(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    if not node.marked("_") or not row:
+        raise node.refusal("this limit is incomplete", "Write lim_{x -> oo} u(x,t), or just u(oo,t).")
+    value = builder.product(_take_all(row))
+    if not builder.scope.frame.holds_unknown(value):
+        raise node.refusal("only the unknown can have a limit", "Write the value of this limit instead.")
+    return builder.scope.frame.fix(value, guards.point(builder, node.marked("_")[0].kids[0]))
+
+
+def _take_all(row: list[Node]) -> list[Node]:
+    factors = row[::-1]
+    row.clear()
+    return factors
+
+
+def _listed_limits(node: Node, brackets: Node, usage: str) -> tuple[Node, Node, Node]:
+    """The name and the two ends, from ``s, 0, x`` or ``(s, 0, x)`` or ``s = 0..x``."""
+    rest = brackets.kids[1:]
+    if len(rest) == 1 and (rest[0].kind == "group" or rest[0].relations == ("=", "..")):
+        rest = rest[0].kids
+    if len(rest) != 3 or not rest[0].name:
+        raise node.refusal(f"{node.first.typed} needs a variable and two limits", usage)
+    return rest[0], rest[1], rest[2]
+
+
+def _marked_limit(builder: "Builder", mark: Node) -> sp.Expr:
+    return (-1 if mark.text == "-" else 1) * builder.value(mark.kids[0])
+
+
+def _bounded(builder: "Builder", kind: type, body: Sequence[Node], name: Node, *ends: sp.Expr) -> sp.Expr:
+    scope = builder.scope
+    # A variable of the problem that is integrated over stays the unknown's own.
+    own = [variable for variable in scope.frame.variables if variable.name == name.name]
+    with scope.binding(name.name, index=kind is sp.Sum) as (variable,):
+        variable = scope.bound[name.name] = own[0] if own and kind is sp.Integral else variable
+        value = builder.product(body)
+    if kind is sp.Integral and not own and len(scope.frame.variables) == 1 and not value.has(variable):
+        # In the integral of y ds, y is y(s).
+        value = value.xreplace({unknown: unknown.func(variable) for unknown in scope.frame.unknowns.values()})
+    try:
+        return kind(value, (variable, *ends))
+    except (TypeError, ValueError):
+        raise InputError("these limits cannot be used", _SUM if kind is sp.Sum else _INTEGRAL) from None
+
+
+def _read_listed(builder: "Builder", kind: type, node: Node, row: list[Node], usage: str) -> sp.Expr:
+    brackets = _arguments(node, row, 2, usage)
+    name, low, high = _listed_limits(node, brackets, usage)
+    value = _bounded(builder, kind, brackets.kids[0].factors, name, builder.value(low), builder.value(high))
+    return builder.marked(value, node, brackets.marks, row)
+
+
+def _read_sum(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    if not node.marks:
+        return _read_listed(builder, sp.Sum, node, row, _SUM)
+    below, above = node.marked("_"), node.marked("^")
+    start = below[0].kids[0].content if below else node
+    if (
+        not row
+        or not (start.relations == (">=",) or (start.relations == ("=",) and above))
+        or not start.kids[0].name
+    ):
+        raise node.refusal("this sum needs an index, two limits and a term", _SUM)
+    high = _marked_limit(builder, above[0]) if above else sp.oo
+    return _bounded(builder, sp.Sum, _take_all(row), start.kids[0], builder.value(start.kids[1]), high)
+
+
+def _read_integral(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    if not node.marks:
+        return _read_listed(builder, sp.Integral, node, row, _INTEGRAL)
+    if len(node.marked("_")) != 1 or len(node.marked("^")) != 1:
+        raise node.refusal("this integral needs two limits", _INTEGRAL)
+    low, high = (_marked_limit(builder, node.marked(kind)[0]) for kind in "_^")
+    if row and row[-1].name == "pi" and row[-1].tight and node.marks[-1].kids[0].kind == "number":
+        high *= builder.phrase(row)
+    body, name = _integrand(node, row)
+    return _bounded(builder, sp.Integral, body, name, low, high)
+
+
+def _integrand(node: Node, row: list[Node]) -> tuple[list[Node], Node]:
+    """The factors up to this integral's own differential, and the variable that it names."""
+    body: list[Node] = []
+    inner = 0
+    one = Node("number", "1", node.first, node.last)
+    while row:
+        factor = row.pop()
+        inner += factor.is_a("function", "int") and bool(factor.marks)
+        above = factor.kids[0].content.factors if factor.is_a("fraction", "/") else ()
+        if factor.name == "d" and row and row[-1].name and not row[-1].joint and (inner := inner - 1) < 0:
+            name = row.pop()
+            while row and (row[-1].joint == "/" or (not body and not row[-1].joint)):
+                body.append(row.pop())
+            return [one, *body], name
+        if len(above) > 1 and above[-2].name == "d" and above[-1].name and (inner := inner - 1) < 0:
+            top = spanning("product", [one, *above[:-2]])
+            return [*body, replace(factor, kids=(top, factor.kids[1]))], above[-1]
+        body.append(factor)
+    raise node.refusal("this integral has no differential, such as ds", _INTEGRAL)
+
+
+def _read_piecewise(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
+    """Piecewise((a, c), ...) of SymPy, Piecewise[{{a, c}, ...}, b] and Maple's piecewise(c, a, ..., b)."""
+    usage = "Write pieces as x for 0 < x < 1; 0 otherwise."
+    brackets = _arguments(node, row, 1, usage)
+    items, default = list(brackets.kids), []
+    if brackets.is_group("["):
+        items, default = list(items[0].kids), [*items[1:], Node("number", "0", node.first, node.last)][:1]
+    if all(item.kind == "group" and len(item.kids) > 1 for item in items):
+        pairs = [(item.kids[0], spanning("group", item.kids[1:], "(")) for item in items]
+    else:
+        queue, pairs = items, []
+        while len(queue) > 1:
+            count = next((k for k in range(1, len(queue)) if queue[k].joint == ","), len(queue) - 1)
+            pairs.append((queue[count], spanning("group", queue[:count], "(")))
+            queue = queue[count + 1 :]
+        default = queue or [Node("number", "0", node.first, node.last)]
+    pairs += [(value, Node("property", "otherwise", value.first, value.last)) for value in default]
+    value = guards.piecewise(
+        builder, [value for value, _ in pairs], [guard for _, guard in pairs], ordered=True
+    )
+    return builder.marked(value, node, brackets.marks, row)
+
+
+READERS: dict[str, Callable[["Builder", Node, list[Node]], sp.Expr]] = {
+    "int": _read_integral,
+    "sum": _read_sum,
+    "lim": _read_limit,
+    "diff": read_diff,
+    "derivative": read_diff,
+    "caputo": _read_caputo,
+    "laplacian": _read_laplacian,
+    "subs": _read_subs,
+    "piecewise": _read_piecewise,
+}

@@ -1,0 +1,122 @@
+"""Where something holds: inequalities, "n odd", "n = 1, 3, 5, ...", intervals and points."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from adomian.notation.tree import Node
+from adomian.problem.draft import Split
+
+if TYPE_CHECKING:
+    from adomian.notation.expressions import Builder
+
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne, "=": sp.Eq, "->": sp.Eq}
+_EXAMPLES = "Write a range such as 0 < x < 1, or n = 1, n >= 2, n odd."
+
+
+def condition(builder: "Builder", node: Node) -> sp.Basic:
+    if node.kind == "or":
+        return sp.Or(*(condition(builder, kid) for kid in node.kids))
+    if node.kind == "and" or (node.kind == "group" and not _is_interval(node)):
+        junction = (
+            sp.Or if any(kid.joint == "or" for kid in node.kids[1:]) and node.kind == "group" else sp.And
+        )
+        return junction(*(condition(builder, kid) for kid in node.kids))
+    if node.kind == "relation":
+        return sp.And(*(_relation(builder, left, right) for left, right in pairwise(node.kids)))
+    if node.kind == "listed":
+        return _listed(builder, node)
+    if node.is_a("property", "otherwise") or node.name == "True":
+        return sp.true
+    if node.is_a("property", "odd", "even") and len(node.kids) < 2:
+        with builder.scope.exactly():
+            index = builder.value(node.kids[0]) if node.kids else builder.scope.symbol("n")
+        return sp.Eq(sp.Mod(index, 2), int(node.text == "odd"))
+    if node.kind == "group" and builder.scope.frame.variables:
+        return _within(builder, builder.scope.frame.variables[0], node)
+    head, *rest = node.factors
+    if head.is_a("function", "Eq", "Ne") and len(rest) == 1 and len(rest[0].kids) == 2:
+        return builder.combine(node, getattr(sp, head.text), *map(builder.value, rest[0].kids))
+    raise node.refusal("this does not say where the value holds", _EXAMPLES)
+
+
+def _is_interval(node: Node) -> bool:
+    return (
+        len(node.kids) == 2
+        and node.kids[1].joint == ","
+        and not any(kid.content.is_clause for kid in node.kids)
+    )
+
+
+def _relation(builder: "Builder", left: Node, right: Node) -> sp.Basic:
+    with builder.scope.exactly():
+        if right.joint == "in":
+            return _within(builder, builder.value(left), right)
+        if right.joint not in _RELATIONS:
+            raise right.refusal("this does not say where the value holds", _EXAMPLES)
+        return builder.combine(left, _RELATIONS[right.joint], builder.value(left), builder.value(right))
+
+
+def _within(builder: "Builder", value: sp.Expr, interval: Node) -> sp.Basic:
+    if interval.name in ("R", "ℝ"):
+        return sp.And(sp.Gt(value, -sp.oo), sp.Lt(value, sp.oo))
+    if interval.kind != "group" or not _is_interval(interval):
+        raise interval.refusal("this is no interval", "Write it as [0, 1], or as 0 < x < 1.")
+    low, high = map(builder.value, interval.kids)
+    above = builder.combine(interval, sp.Ge if interval.text == "[" else sp.Gt, value, low)
+    return sp.And(
+        above, builder.combine(interval, sp.Le if interval.last.text == "]" else sp.Lt, value, high)
+    )
+
+
+def _listed(builder: "Builder", node: Node) -> sp.Basic:
+    name, *items = node.kids
+    with builder.scope.exactly():
+        index, values = builder.value(name), [builder.value(item) for item in items if item.kind != "dots"]
+    if all(item.kind != "dots" for item in items):
+        return sp.Or(*(sp.Eq(index, value) for value in values))
+    steps = {later - earlier for earlier, later in pairwise(values)} or {sp.S.One}
+    step = steps.pop()
+    if (
+        steps
+        or items[-1].kind != "dots"
+        or not (values and values[0].is_Integer and step.is_Integer and step > 0)
+    ):
+        raise node.refusal("this list does not go on in equal steps", _EXAMPLES)
+    residue = sp.Eq(sp.Mod(index, step), values[0] % step) if step > 1 else sp.true
+    return residue if 0 < values[0] <= step > 1 else sp.And(residue, index >= values[0])
+
+
+def point(builder: "Builder", node: Node) -> dict[sp.Symbol, sp.Expr]:
+    """x = 0, or several such, as after an evaluation bar."""
+    node = node.content
+    if node.kind in ("group", "and", "or"):
+        return {variable: value for kid in node.kids for variable, value in point(builder, kid).items()}
+    if node.relations not in (("=",), ("->",)) or not builder.scope.is_variable(node.kids[0].name):
+        raise node.refusal("this is no point", "Give a variable a value, as in x = 0.")
+    return {builder.value(node.kids[0]): builder.value(node.kids[1])}
+
+
+def piecewise(
+    builder: "Builder", values: Sequence[Node], guards: Sequence[Node], ordered: bool = False
+) -> sp.Expr:
+    scope = builder.scope
+    conditions = [condition(builder, guard) for guard in guards]
+    for guard, where in list(zip(guards, conditions, strict=True))[:-1]:
+        if where is sp.true and guard.kind != "relation" and any(n.text == "otherwise" for n in guard.walk()):
+            raise guard.refusal("'otherwise' is not the last piece", "Move it to the end.")
+    running = {s for s in conditions[0].free_symbols if scope.is_variable(s.name)}
+    if running and scope.is_problem:
+        # "0 < x < 1, t > 0" on one piece gives the range of t for all of them.
+        for k, where in enumerate(conditions):
+            shared = running & set.intersection(*(c.free_symbols for c in conditions if c is not sp.true))
+            aside = [
+                part for part in sp.And.make_args(where) if shared and not part.has(*shared) and part.args
+            ]
+            scope.asides += aside
+            conditions[k] = sp.And(*(part for part in sp.And.make_args(where) if part not in aside))
+    scope.splits.append(Split(tuple(conditions), ordered))
+    pieces = [sp.Tuple(builder.value(value), where) for value, where in zip(values, conditions, strict=True)]
+    return builder.combine(values[0], sp.Piecewise, *pieces)

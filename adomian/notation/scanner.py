@@ -1,0 +1,200 @@
+"""Text into raw tokens. LaTeX ends here: its commands become the tokens of plain text."""
+
+import re
+import unicodedata
+from difflib import get_close_matches
+
+from adomian.notation.characters import fold
+from adomian.notation.limits import MOST_DIGITS, MOST_LETTERS, MOST_TOKENS
+from adomian.notation.source import Source
+from adomian.notation.tokens import Token
+from adomian.notation.vocabulary import COMMANDS, GREEK_LETTERS, SIGNS
+
+_SIGN = "|".join(re.escape(sign) for sign in sorted(SIGNS, key=len, reverse=True))
+_LEXEME = re.compile(
+    rf"""
+      (?P<space>   [^\S\n]+ )
+    | (?P<caputo>  (?<![\w)\]}}]) (?:\{{\}})? (?:_\{{?0\}}?)? \^\{{?[Cc]\}}? (?:_\{{?0\}}?)? \ ?(?=D) )
+    | (?P<star>    (?<=D) _(?:\*|\{{\*\}}) )
+    | (?P<primes>  \^\{{ (?:\\prime\ ?)+ \}} | \^\\prime )
+    | (?P<vulgar>  [0-9]+⁄[0-9]+ )
+    | (?P<number>  (?:[0-9]+(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][+-]?[0-9]+(?![0-9^]|\.[0-9]))? )
+    | (?P<word>    [A-Za-z{"".join(GREEK_LETTERS)}]+ )
+    | (?P<command> \\(?:[A-Za-z]+|.|\n|$) )
+    | (?P<sign>    {_SIGN} )
+    """,
+    re.VERBOSE,
+)
+_ARGUMENT = re.compile(r"\*?[ ]*\{([^{}\n]*)\}")
+_ROW_SPACING = re.compile(r"\[[-0-9.]+ ?[a-z]{2}\]")
+_NAMED_CHARACTER = re.compile(r"([A-Z][a-z]+)\]")
+_SINGLE = re.compile(r" *(\\[A-Za-z]+|.?)")
+
+_SPACES = {",": 1, ";": 1, ":": 1, " ": 1, "!": 0, "quad": 2, "qquad": 2, "[": 2, "]": 2, "(": 2, ")": 2}
+_SIZES = re.compile(r"left|right|middle|[bB]igg?[lrm]?|(display|text)style|(no)?limits|nonumber|notag|rm|")
+_FONTS = re.compile(r"text(rm|it|bf|normal)?|math(rm|it|bf|sf|cal)|operatorname|mbox|boxed|boldsymbol")
+_SKIPPED = ("label", "tag", "hspace", "vspace", "phantom")
+_ROWS = re.compile(r"[dr]?cases\*?|array|matrix")
+_DISPLAYS = re.compile(r"(align|aligned|alignat|equation|eqnarray|gather|gathered|split|multline)\*?")
+
+_ADVICE = {
+    ":": "An option stands on a line of its own, such as terms: 8.",
+    "%": "A comment starts with #.",
+    "±": "Write the problem once for each sign.",
+    "°": "Give angles in radians, such as pi/2.",
+    "?": "If this stood for another character, save the file again as UTF-8.",
+}
+
+
+def scan(source: Source, text: str) -> list[Token]:
+    """``text`` is that of the source, with whatever is not to be read turned into spaces."""
+    return _Scanner(source, text).run()
+
+
+class _Scanner:
+    def __init__(self, source: Source, text: str) -> None:
+        self.source = source
+        self.text, self.offsets = fold(text)
+        self.tokens: list[Token] = []
+        self.start = self.position = self.gap = 0
+        # Where LaTeX takes one character as an argument, and where a font's closing brace stands.
+        self.singles: set[int] = set()
+        self.unseen: set[int] = set()
+
+    def run(self) -> list[Token]:
+        while self.position < len(self.text):
+            self.start = self.position
+            self.position += 1
+            if self.start in self.unseen:
+                continue
+            end = self.position if self.start in self.singles else len(self.text)
+            match = _LEXEME.match(self.text, self.start, end)
+            if match is None:
+                raise self.stray()
+            self.position = match.end()
+            self.lexeme(match.lastgroup or "", match[0])
+        return self.tokens
+
+    def here(self, kind: str = "", text: str = "") -> Token:
+        start, last = self.offsets[self.start], self.offsets[self.position - 1]
+        return Token(kind, text, self.source, start, last + 1, self.gap)
+
+    def emit(self, kind: str, text: str) -> None:
+        if kind == "SEPARATOR" and self.tokens and self.tokens[-1].text == text:
+            if text == "\n":
+                return
+        elif len(self.tokens) >= MOST_TOKENS:
+            raise self.here().refusal(
+                f"the problem is longer than the limit of {MOST_TOKENS:,} numbers, names and signs",
+                "Give one problem at a time.",
+            )
+        self.tokens.append(self.here(kind, text))
+        self.gap = 0
+
+    def lexeme(self, kind: str, text: str) -> None:
+        if kind == "space":
+            self.gap = max(self.gap, 1 if text == " " else 2)
+        elif kind == "primes":
+            self.emit("PRIME", "'" * text.count("prime"))
+        elif kind in ("number", "vulgar"):
+            self.number(text.replace("⁄", "/").rstrip("."))
+        elif kind == "word":
+            if len(text) > MOST_LETTERS:
+                raise self.here().refusal(
+                    f"this word is longer than the limit of {MOST_LETTERS} letters", "Use a shorter name."
+                )
+            self.emit("WORD", text)
+        elif kind == "command":
+            self.command(text[1:])
+        elif text == "!=" and self.tokens and self.gap == 0 and self.text[self.position :][:1] == " ":
+            # "n!= 1" is a factorial.
+            self.position -= 1
+            self.emit("BANG", "!")
+        elif kind == "sign":
+            self.emit(*SIGNS[text])
+
+    def number(self, text: str) -> None:
+        digits, _, exponent = text.lower().partition("e")
+        if max(len(digits), len(exponent)) > MOST_DIGITS or abs(int(exponent or 0)) > MOST_DIGITS:
+            raise self.here().refusal(
+                f"this number is too large: the limit is {MOST_DIGITS:,} digits", "Give it a name instead."
+            )
+        self.emit("NUMBER", text)
+
+    def command(self, name: str) -> None:
+        if name == "[" and (match := _NAMED_CHARACTER.match(self.text, self.position)):
+            self.position = match.end()
+            name = match[1].lower()
+        if name in _SPACES:
+            self.gap = max(self.gap, _SPACES[name])
+        elif name in ("left", "right") and self.text.startswith(".", self.position):
+            self.position += 1
+            if name == "right":
+                self.emit("CLOSE", "}")
+        elif name in ("begin", "end"):
+            self.environment(name)
+        elif name in _SKIPPED:
+            self.argument()
+        elif name == "mathbb" and self.argument() == "R":
+            self.emit("NAME", "ℝ")
+        elif _FONTS.fullmatch(name):
+            if self.text.startswith("{", self.position):
+                self.unseen |= {self.position, self.closing_brace(self.position)}
+        elif name in COMMANDS:
+            self.known_command(name)
+        elif not _SIZES.fullmatch(name.strip()):
+            close = get_close_matches(name, COMMANDS, n=1, cutoff=0.7)
+            remedy = f"Did you mean \\{close[0]}?" if close else "Write this part in plain text."
+            raise self.here().refusal(f"the LaTeX command \\{name} is not part of the notation", remedy)
+
+    def known_command(self, name: str) -> None:
+        kind, text = COMMANDS[name]
+        if name == "\\" and (match := _ROW_SPACING.match(self.text, self.position)):
+            self.position = match.end()
+        if name == "sqrt" and self.text.startswith("[", self.position):
+            text = "radical"
+        self.emit(kind, text)
+        position = self.position
+        for _ in range(2 if kind == "FRACTION" else 1 if kind == "ACCENT" else 0):
+            single = _SINGLE.match(self.text, position)
+            assert single
+            position = self.closing_brace(single.start(1)) + 1 if single[1] == "{" else single.end()
+            if single[1].isalnum():
+                self.singles.add(single.start(1))
+
+    def environment(self, command: str) -> None:
+        name = self.argument()
+        if command == "begin" and name.rstrip("*") in ("array", "alignat"):
+            self.argument()
+        if _ROWS.fullmatch(name):
+            self.emit("OPEN" if command == "begin" else "CLOSE", "cases")
+        elif not _DISPLAYS.fullmatch(name):
+            raise self.here().refusal(
+                f"the LaTeX environment '{name}' is not part of the notation",
+                "Use cases, align, equation or gather, or write one statement to a line.",
+            )
+
+    def argument(self) -> str:
+        match = _ARGUMENT.match(self.text, self.position)
+        if match is None:
+            raise self.here().refusal("this command lacks its argument", "Add it, between { and }.")
+        self.position = match.end()
+        return match[1].strip()
+
+    def closing_brace(self, opening: int) -> int:
+        depth = 0
+        for brace in re.compile("[{}]").finditer(self.text, opening):
+            depth += 1 if brace[0] == "{" else -1
+            if depth == 0:
+                return brace.start()
+        self.start, self.position = opening, opening + 1
+        raise self.here().refusal("the bracket { is never closed", "Add the closing }.")
+
+    def stray(self) -> Exception:
+        character = self.text[self.start]
+        name = unicodedata.name(character, f"U+{ord(character):04X}").lower()
+        shown = f"'{character}' ({name})" if character.isprintable() else name
+        remedy = "Names use Latin and Greek letters, and a comment starts with #."
+        return self.here().refusal(
+            f"the character {shown} is not part of the notation", _ADVICE.get(character, remedy)
+        )

@@ -1,0 +1,105 @@
+"""What each name stands for while expressions are built."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+import sympy as sp
+
+from adomian.notation.survey import Survey
+from adomian.notation.tree import Node
+from adomian.problem.draft import Split
+from adomian.problem.frame import Frame
+
+_CONSTANTS = {"e": sp.E, "pi": sp.pi, "i": sp.I, "oo": sp.oo, "EulerGamma": sp.EulerGamma}
+
+
+class Scope:
+    """The names of a problem. Claims and difference equations extend it."""
+
+    is_problem = True
+
+    def __init__(self, frame: Frame, given: Mapping[str, tuple[str, ...]], survey: Survey) -> None:
+        self.frame, self.given, self.survey = frame, given, survey
+        self.bound: dict[str, sp.Expr] = {}
+        self.constants = {name: value for name, value in _CONSTANTS.items() if not self._is_claimed(name)}
+        self.warnings: list[str] = []
+        # Whether the current statement writes every unknown with arguments, so that y(t - 1) is no product.
+        self.explicit = True
+        self.exact = False
+        self.splits: list[Split] = []
+        # Inequalities that stood among the guards of pieces, but restrict the whole problem.
+        self.asides: list[sp.Basic] = []
+
+    def _is_claimed(self, name: str) -> bool:
+        """Whether the problem uses the name of a constant for something of its own."""
+        usage = self.survey.evidence.uses.get(name)
+        taken = (*self.frame.unknowns, *self.given, *(variable.name for variable in self.frame.variables))
+        return name in taken or (usage is not None and usage.assigned)
+
+    def symbol(self, name: str) -> sp.Expr:
+        if name in self.bound:
+            return self.bound[name]
+        return self.constants[name] if name in self.constants else self.free_symbol(name)
+
+    def free_symbol(self, name: str) -> sp.Expr:
+        return sp.Symbol(name)
+
+    def number(self, text: str) -> sp.Expr:
+        return sp.Rational(*Fraction(text).as_integer_ratio())
+
+    def is_unknown(self, name: str) -> bool:
+        return name in self.frame.unknowns and name not in self.bound
+
+    def is_function(self, name: str) -> bool:
+        return self.is_unknown(name) or (name in self.given and name not in self.bound)
+
+    def is_variable(self, name: str) -> bool:
+        return name in self.bound or any(variable.name == name for variable in self.frame.variables)
+
+    def varies(self, node: Node) -> bool:
+        """Whether it holds a variable or an unknown."""
+        return any(self.is_variable(name) or self.is_unknown(name) for name in node.names())
+
+    def holds_unknown(self, node: Node) -> bool:
+        return any(self.is_unknown(name) for name in node.names())
+
+    def apply(self, name: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
+        """A given function at these arguments."""
+        return sp.Function(name)(*arguments)
+
+    def special(self, node: Node, rest: list[Node]) -> sp.Expr | None:
+        """The value of a name with its marks, where this scope reads it in a way of its own.
+
+        It may take factors from ``rest``, whose last is the next in the text.
+        """
+        return None
+
+    def ellipsis(self, node: Node) -> sp.Expr:
+        raise node.refusal("'...' leaves terms out", "Write every term, or use sum(term, n, 1, oo).")
+
+    @contextmanager
+    def binding(self, *names: str, index: bool = False) -> Iterator[list[sp.Symbol]]:
+        """The variables of an integral, a sum or a definition, which hide any other meaning of their names."""
+        outer = self.bound
+        symbols = [sp.Symbol(name) if index else self.bound_symbol(name) for name in names]
+        self.bound = outer | dict(zip(names, symbols, strict=True))
+        try:
+            yield symbols
+        finally:
+            self.bound = outer
+
+    @contextmanager
+    def exactly(self) -> Iterator[None]:
+        """Where a decimal is never a rounded value, such as in a range or at a point."""
+        outer, self.exact = self.exact, True
+        try:
+            yield
+        finally:
+            self.exact = outer
+
+    def bound_symbol(self, name: str) -> sp.Symbol:
+        return sp.Symbol(name)
+
+    def warn(self, typed: str, read: str, other: str) -> None:
+        self.warnings.append(f"{typed} was read as {read}; write {other} for the other reading.")

@@ -1,0 +1,121 @@
+"""The syntax tree: one kind of node, which remembers what was typed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from adomian.errors import InputError, Place
+from adomian.notation.tokens import Token
+
+INEQUALITIES = ("<", "<=", ">", ">=", "!=", "in")
+EQUALITIES = ("=", ":=", "≈", "~", "->")
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """A piece of a statement.
+
+    ``joint`` ties it to the sibling before it: a sign in a sum, "*", "/" or "" in a product, a relation, or
+    a separator. ``marks`` follow a factor, and are nodes of the kinds "^", "_", "'", "!", "|" (evaluated at),
+    "bar" and "d" (a derivative in Leibniz's notation, whose kids are the variables with their orders).
+    """
+
+    kind: str
+    text: str
+    first: Token
+    last: Token
+    kids: tuple["Node", ...] = ()
+    marks: tuple["Node", ...] = ()
+    joint: str = ""
+
+    @property
+    def typed(self) -> str:
+        return " ".join(self.first.source.text[self.first.start : self.last.end].split())
+
+    @property
+    def place(self) -> Place:
+        return self.first.place
+
+    @property
+    def tight(self) -> bool:
+        """Whether it touches the factor before it."""
+        return self.first.gap == 0 and not self.joint
+
+    @property
+    def factors(self) -> tuple["Node", ...]:
+        return self.kids if self.kind == "product" else (self,)
+
+    @property
+    def name(self) -> str:
+        """The name that it is, with nothing attached, or ""."""
+        return self.text if self.kind == "name" and not self.marks else ""
+
+    @property
+    def content(self) -> "Node":
+        """The node without the brackets around it."""
+        node = self
+        while node.is_group("(", "[", "{") and len(node.kids) == 1 and not node.marks:
+            node = node.kids[0]
+        return node
+
+    @property
+    def relations(self) -> tuple[str, ...]:
+        return tuple(kid.joint for kid in self.kids[1:]) if self.kind == "relation" else ()
+
+    @property
+    def is_clause(self) -> bool:
+        return self.kind in ("relation", "property")
+
+    def is_group(self, *brackets: str) -> bool:
+        return self.kind == "group" and self.text in brackets
+
+    def is_a(self, kind: str, *texts: str) -> bool:
+        return self.kind == kind and self.text in texts
+
+    def marked(self, *kinds: str) -> list["Node"]:
+        return [mark for mark in self.marks if mark.kind in kinds]
+
+    def with_marks(self, *marks: "Node") -> "Node":
+        return replace(self, marks=marks)
+
+    def walk(self) -> Iterator["Node"]:
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack += reversed((*node.kids, *node.marks))
+
+    def names(self) -> set[str]:
+        """The names in it, those in subscripts aside."""
+        found = {self.text} if self.kind == "name" else set()
+        return found.union(*(part.names() for part in (*self.kids, *self.marks) if part.kind != "_"))
+
+    def refusal(self, cause: str, remedy: str) -> InputError:
+        return self.first.refusal(cause, remedy)
+
+
+def spanning(kind: str, kids: "list[Node] | tuple[Node, ...]", text: str = "") -> Node:
+    return Node(kind, text, kids[0].first, kids[-1].last, tuple(kids))
+
+
+def letters(subscript: Node) -> tuple[str, ...]:
+    """The names and whole numbers of a subscript such as xx or 0,x; empty if it holds anything else."""
+    inside = subscript.kids[0]
+    items = inside.kids if inside.is_group("{", "(") else (inside,)
+    parts = [factor for item in items for factor in item.factors]
+    plain = all(
+        (part.name or (part.kind == "number" and part.text.isdigit() and not part.marks))
+        and part.joint in ("", ",")
+        for part in parts
+    )
+    return tuple(part.text for part in parts) if plain and subscript.text != "-" else ()
+
+
+def stem(node: Node) -> tuple[str, list[Node]]:
+    """A name with the number that belongs to it, as in T_0 or T0, and the marks that are left."""
+    for mark in node.marked("_")[:1]:
+        parts = letters(mark)
+        if len(parts) == 1 and parts[0].isdigit():
+            return node.text + mark.first.text + parts[0], [
+                other for other in node.marks if other is not mark
+            ]
+    return node.text, list(node.marks)

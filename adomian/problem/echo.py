@@ -1,0 +1,90 @@
+"""The problem as it was understood, which every result begins with."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from adomian.derivation import Derivation, Formula, sentence
+from adomian.display import Listed, chain
+from adomian.problem.model import Definition, Domain, Problem
+
+_Link = list[sp.Expr | str]
+
+
+def record_problem(problem: Problem, derivation: Derivation) -> None:
+    derivation.title = problem.title
+    derivation.variables = tuple(
+        sorted(problem.variables, key=lambda variable: variable.name in ("t", "tau"))
+    )
+    derivation.unknowns = problem.unknowns
+    for warning in problem.warnings:
+        derivation.warn(warning)
+    derivation.section("Problem", role="problem")
+    for statement in (*problem.equations, *problem.conditions):
+        derivation.add(Formula((statement.lhs, statement.rhs)))
+    for definition in problem.definitions:
+        _record_definition(definition, problem, derivation)
+    if ranges := [_range(variable, domain) for variable, domain in problem.domains.items()]:
+        derivation.say("The domain is {}.", Listed(*ranges))
+    if assumed := [chain(*link) for link in _chained(list(_assumptions(problem)))]:
+        derivation.say("It is assumed that {}.", Listed(*assumed))
+    if _needs_arguments(problem):
+        plural = "s are functions" if len(problem.unknowns) > 1 else " is a function"
+        derivation.say(f"The unknown{plural} of {{}}.", Listed(*problem.variables))
+    for note in problem.notes:
+        derivation.say(note)
+
+
+def _needs_arguments(problem: Problem) -> bool:
+    """Primes do not show their variable."""
+    return len(problem.variables) == 1 and bool(problem.conditions)
+
+
+def _record_definition(definition: Definition, problem: Problem, derivation: Derivation) -> None:
+    name, arguments, span = definition.name, definition.arguments, definition.span
+    function = sp.Function(name, real=True)
+    head = function(*arguments) if arguments else sp.Symbol(name)
+    plain = span and not definition.value.has(sp.Piecewise) and problem.domains.get(arguments[0]) != span
+    note = sentence("for {}", _range(arguments[0], span)) if span and plain else None
+    if definition.value == head:
+        derivation.say("The function {} is arbitrary.", head)
+    else:
+        derivation.add(Formula((head, definition.value), note=note))
+    if definition.period is not None:
+        derivation.add(Formula((function(arguments[0] + definition.period), head)))
+
+
+def _range(variable: sp.Symbol, domain: Domain) -> sp.Basic:
+    if domain.high is sp.oo and domain.low is not -sp.oo:
+        return chain(variable, ">", domain.low)
+    return chain(domain.low, "<", variable, "<", domain.high)
+
+
+def _assumptions(problem: Problem) -> Iterator[_Link]:
+    """Each as low, sign, high."""
+    known = problem.assumptions
+    facts = [(fact, "<") for fact in known.positive] + [(fact, "<=") for fact in known.nonnegative]
+    links: list[_Link] = []
+    for fact, sign in facts + [(fact, "!=") for fact in known.nonzero]:
+        low = -sp.Add(*(term for term in sp.Add.make_args(fact) if term.could_extract_minus_sign()))
+        links.append([low, sign, fact + low])
+    bounded_below = {high for low, sign, high in links if sign != "!=" and sp.S(low).is_nonnegative}
+    for symbol in problem.parameters:
+        if symbol.is_positive and symbol not in bounded_below:
+            yield [sp.S.Zero, "<", symbol]
+    yield from links
+
+
+def _chained(links: list[_Link]) -> Iterator[_Link]:
+    """0 < a and a < L as 0 < a < L; a lone 0 < k as k > 0."""
+    while links:
+        row = links.pop(0)
+        while row[1] != "!=" and not row[-1].is_number:  # type: ignore[union-attr]
+            onward = next((link for link in links if link[0] == row[-1] and link[1] != "!="), None)
+            if onward is None:
+                break
+            links.remove(onward)
+            row = row + onward[1:]
+        if len(row) == 3 and sp.S(row[0]).is_number:
+            row = [row[2], {"<": ">", "<=": ">=", "!=": "!="}[str(row[1])], row[0]]
+        yield row
