@@ -19,6 +19,9 @@ def add_statement(statement: Statement, scope: Scope, draft: Draft) -> None:
     with located(clause.place):
         if clause.kind == "property":
             _add_property(clause, builder, draft)
+        elif clause.kind == "listed":
+            draft.integers.add(clause.kids[0].text)
+            draft.add_facts(guards.condition(builder, clause), clause.place)
         elif statement.is_equality or not clause.is_clause:
             _add_equality(statement, builder, draft)
         else:

@@ -27,7 +27,22 @@ def _mittag_leffler(*arguments: sp.Expr) -> sp.Expr:
     return MittagLeffler(*arguments) if len(arguments) == 3 else MittagLeffler(arguments[0], 1, arguments[1])
 
 
-_OF_ONE = ["exp", "erf", "erfc", "erfi", "sign", "floor", "ceiling", "factorial", "conjugate", "airyai", "airybi", "Si", "Ci", "Ei"]
+_OF_ONE = [
+    "exp",
+    "erf",
+    "erfc",
+    "erfi",
+    "sign",
+    "floor",
+    "ceiling",
+    "factorial",
+    "conjugate",
+    "airyai",
+    "airybi",
+    "Si",
+    "Ci",
+    "Ei",
+]
 _OF_TWO = ["besselj", "bessely", "besseli", "besselk", "binomial", "legendre", "Mod"]
 
 # Each with the least and the most arguments that it takes.
@@ -116,7 +131,8 @@ def _is_bracketed(builder: "Builder", node: Node, row: list[Node]) -> bool:
     ):
         return True
     inside = brackets.content
-    counts = inside.kind == "sum" and inside.names() and _is_constant(builder, inside)
+    indexed = inside.names() & set("nmkj") or (inside.names() and after.tight)
+    counts = inside.kind == "sum" and indexed and _is_constant(builder, inside)
     return not (
         counts and builder.is_plain(after) and (after.name == "pi" or not _is_constant(builder, after))
     )

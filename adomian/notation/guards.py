@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from adomian.notation.scope import Scope
 from adomian.notation.tree import Node
 from adomian.problem.draft import Split
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from adomian.notation.expressions import Builder
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne, "=": sp.Eq, "->": sp.Eq}
+_TIME = sp.Symbol("t")
 _EXAMPLES = "Write a range such as 0 < x < 1, or n = 1, n >= 2, n odd."
 
 
@@ -107,16 +109,28 @@ def piecewise(
     for guard, where in list(zip(guards, conditions, strict=True))[:-1]:
         if where is sp.true and guard.kind != "relation" and any(n.text == "otherwise" for n in guard.walk()):
             raise guard.refusal("'otherwise' is not the last piece", "Move it to the end.")
-    running = {s for s in conditions[0].free_symbols if scope.is_variable(s.name)}
-    if running and scope.is_problem:
-        # "0 < x < 1, t > 0" on one piece gives the range of t for all of them.
-        for k, where in enumerate(conditions):
-            shared = running & set.intersection(*(c.free_symbols for c in conditions if c is not sp.true))
-            aside = [
-                part for part in sp.And.make_args(where) if shared and not part.has(*shared) and part.args
-            ]
-            scope.asides += aside
-            conditions[k] = sp.And(*(part for part in sp.And.make_args(where) if part not in aside))
+    if scope.is_problem:
+        conditions = _without_asides(scope, conditions)
     scope.splits.append(Split(tuple(conditions), ordered))
     pieces = [sp.Tuple(builder.value(value), where) for value, where in zip(values, conditions, strict=True)]
     return builder.combine(values[0], sp.Piecewise, *pieces)
+
+
+def _without_asides(scope: Scope, conditions: list[sp.Basic]) -> list[sp.Basic]:
+    """The t > 0 of "x for 0 < x < 1, t > 0" does not tell the pieces apart: it holds for the whole problem."""
+    stated = [where for where in conditions if where is not sp.true]
+    shared = set.intersection(*(where.free_symbols for where in stated)) if stated else set()
+    running = {symbol for symbol in shared if scope.is_variable(symbol.name)}
+    common = set.intersection(*(set(sp.And.make_args(where)) for where in stated)) if stated else set()
+    if len(running) > 1:
+        running -= {
+            part.lhs for part in common if isinstance(part, sp.Gt | sp.Ge) and part.args == (_TIME, 0)
+        }
+    kept = []
+    for where in conditions:
+        asides = [
+            part for part in sp.And.make_args(where) if running and part.args and not part.has(*running)
+        ]
+        scope.asides += asides
+        kept.append(sp.And(*(part for part in sp.And.make_args(where) if part not in asides)))
+    return kept

@@ -1,5 +1,7 @@
 """Where statements and brackets begin and end: line breaks, bars, and the alignment marks of LaTeX."""
 
+from itertools import zip_longest
+
 from adomian.notation.limits import MOST_NESTING
 from adomian.notation.tokens import Token
 
@@ -20,7 +22,7 @@ def lay_out(tokens: list[Token], warnings: list[str]) -> list[Token]:
 def _without_markup(tokens: list[Token]) -> list[Token]:
     kept: list[Token] = []
     depth = 0
-    for token, after in zip(tokens, [*tokens[1:], None], strict=True):
+    for token, after in zip_longest(tokens, tokens[1:]):
         depth += token.is_a("OPEN", "(") - token.is_a("CLOSE", ")")
         between = bool(kept and kept[-1].ends_operand and after and not after.is_a("SEPARATOR", "\n"))
         if token.kind == "DOLLAR" and between and depth > 0:

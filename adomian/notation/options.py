@@ -16,9 +16,10 @@ OPTIONS = {
     "until": (r".+", "0.5"),
     "theta": (r".+", "1/2"),
     "pade": (r"\[?[0-9]+ ?/ ?[0-9]+\]?", "3/3"),
+    "refine": (r"yes|no|true|false", "yes"),
     "at": (r".+=.+", "x=0.3, t=0.1"),
 }
-_IN_LOWER_CASE = ("method", "series", "scheme")
+_IN_LOWER_CASE = ("method", "series", "scheme", "refine")
 # What joins the values of an option that may be given more than once.
 _REPEATABLE = {"scheme": ", ", "at": "; "}
 

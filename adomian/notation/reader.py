@@ -72,10 +72,8 @@ class _Input:
             return half
         value = as_expression(half)
         if (
-            (isinstance(value, sp.Symbol | AppliedUndef)
-            and all(part.is_Atom for part in value.args))
-            or value.is_Rational
-        ):
+            isinstance(value, sp.Symbol | AppliedUndef) and all(part.is_Atom for part in value.args)
+        ) or value.is_Rational:
             # The text is then surveyed as any other, and the symbols are still noted as the caller's.
             self.slots[f"value{'s' * len(self.slots)}"] = value
             return str(value)

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from adomian.notation.tree import EQUALITIES, INEQUALITIES, Node, spanning
 
@@ -29,7 +30,9 @@ def group_statements(clauses: Iterable[Node], work: bool) -> list[Statement]:
         clause = queue.popleft()
         if clause.joint == "for" and not _is_range(clause) and not _is_equality(clause):
             raise clause.refusal("this does not say where the statement holds", _PIECES)
-        if _is_equality(clause) or not (clause.is_clause or _shares_bound(clause, queue)):
+        if _counts(clause, queue):
+            statements.append(Statement(_listed(clause, queue)))
+        elif _is_equality(clause) or not (clause.is_clause or _shares_bound(clause, queue)):
             statements.append(_statement(clause, queue, work, first=not statements))
         else:
             statements += [Statement(part) for part in _ranges(clause, queue)]
@@ -71,6 +74,12 @@ def _is_range(node: Node) -> bool:
     if node.kind == "property":
         return node.text in ("odd", "even") or (node.text == "otherwise" and not node.kids)
     return bool(node.relations) and all(relation in INEQUALITIES for relation in node.relations)
+
+
+def _counts(clause: Node, queue: deque[Node]) -> bool:
+    """Whether this begins n = 1, 2, 3, ..."""
+    values = takewhile(lambda node: node.joint == "," and not node.is_clause, queue)
+    return _is_equality(clause) and bool(clause.kids[0].name) and any(node.kind == "dots" for node in values)
 
 
 def _shares_bound(clause: Node, queue: deque[Node]) -> bool:
@@ -136,10 +145,13 @@ def _pieces(queue: deque[Node]) -> list[Node]:
     """Values with their guards, for as long as they come."""
     parts: list[Node] = []
     while queue and (queue[0].is_a("property", "otherwise") or not queue[0].is_clause):
-        if _shares_bound(queue[0], deque(list(queue)[1:])) and queue[0].joint == "\n" and len(queue) > 1:
-            if queue[1].kind == "name" or queue[1].kids[0].name not in ("x", "t", *_INDICES, ""):
-                break
         value = queue.popleft()
+        if _shares_bound(value, queue) and queue[0].names().isdisjoint(
+            ("x", "y", "t", "r", "theta", *_INDICES)
+        ):
+            # "a, b > 0" is an assumption, while "a, x > 0" is a piece.
+            queue.appendleft(value)
+            break
         if value.kind == "property":
             if len(value.kids) != 1:
                 raise value.refusal("'otherwise' needs one value", _PIECES)

@@ -84,10 +84,8 @@ class Survey:
             usage = evidence.uses[self.full_name(head)]
             needs = {self.full_name(n) for n in others[0].walk() if n.kind == "name"}
             plain = (
-                (len(head.marks) == len(head.marked("_"))
-                and self.full_name(head) != head.text)
-                or not head.marks
-            )
+                len(head.marks) == len(head.marked("_")) and self.full_name(head) != head.text
+            ) or not head.marks
             if call and all(call.names) and (not plain or self.repeats(head, others[0])):
                 continue
             if call and not (
@@ -215,8 +213,7 @@ class Survey:
         for mark in marks:
             if order := bracketed_order(mark):
                 sure = (
-                    (at_point
-                    and not self._bound)
+                    (at_point and not self._bound)
                     or mark.kids[0].text == "{"
                     or mark.kids[0].content.kind != "number"
                 )

@@ -86,6 +86,9 @@ FOREIGN_FUNCTIONS = {
     "th": "tanh",
     "lg": "log_10",
     "arctg": "arctan",
+    "sine": "sin",
+    "cosine": "cos",
+    "tangent": "tan",
     "sqr": "sqrt",
     "step": "Heaviside",
 }
@@ -173,8 +176,12 @@ COMMANDS: dict[str, tuple[str, str]] = {
     **{command: SIGNS[sign] for sign, commands in _COMMAND_SIGNS.items() for command in commands.split()},
     **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), ("FRACTION", "/")),
     **dict.fromkeys(("bar", "overline"), ("ACCENT", "bar")),
-    **{name: ("NAME", spelling) for name, spelling in (GREEK | WHOLE_NAMES).items()},
+    **{name: ("NAME", spelling) for name, spelling in GREEK.items()},
     **{name: ("FUNCTION", spelling) for name, spelling in FUNCTIONS.items()},
+    **{
+        name: ("NAME", WHOLE_NAMES[name])
+        for name in ("infty", "nabla", "partial", "hbar", "ell", "Re", "Im", "Pr")
+    },
     "binom": ("FRACTION", "binomial"),
     "dot": ("ACCENT", "."),
     "ddot": ("ACCENT", ".."),

@@ -1,5 +1,6 @@
 """Runs of letters into names, functions and keywords: ``xsinx`` is x, sin, x, while ``alpha`` stays whole."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -114,8 +115,14 @@ class _Words:
         return _at(self.tokens, self.k + distance)
 
     def run(self) -> Iterator[Token]:
-        for self.k, token in enumerate(self.tokens):
+        for k, token in enumerate(self.tokens):
+            self.k = k
             if token.kind != "WORD":
+                if token.kind == "NUMBER" and re.fullmatch(r"[2-9]e[-+][12]", token.text):
+                    other = f"{token.text[:2]} {token.text[2]} {token.text[3]}"
+                    self.warnings.append(
+                        f"{token.text} was read as {float(token.text):g}; write {other} for the other reading."
+                    )
                 yield token
             elif self.near(-1).kind == "UNDER":
                 yield from self.subscript(token)
@@ -128,8 +135,15 @@ class _Words:
                     yield self.near(1).turned("UNDER", "")
 
     def has_digits(self, name: Token) -> bool:
-        """Whether digits end the name, as in T0."""
+        """Whether digits end the name, as in T0 and log10(x)."""
         after = self.near(1)
+        if name.is_a("FUNCTION", "log"):
+            return (
+                name.typed == "log"
+                and after.text in ("2", "10")
+                and after.gap == 0
+                and self.near(2).text == "("
+            )
         attached = after.kind == "NUMBER" and after.text.isdigit() and after.gap == 0
         return attached and name.kind == "NAME" and name.text != "pi" and self.near(-1).kind != "FRACTION"
 
@@ -184,10 +198,9 @@ class _Words:
         word, rest = token.text, token.text[1:]
         if word[0] not in "aA" or rest not in vocabulary.TRIGONOMETRIC:
             return True
-        inverse = word[0] == "a" and bracket
-        if word[0] == "a" and (
-            not bracket or self.lexicon.alone & {"a", "b"} or f"b{rest}" in self.lexicon.called
-        ):
+        paired = any(f"b{name}" in self.lexicon.called for name in vocabulary.TRIGONOMETRIC)
+        inverse = word[0] == "a" and bracket and not paired
+        if word[0] == "a" and (not inverse or "a" in self.lexicon.alone):
             read, other = (f"arc{rest}", f"a {rest}") if inverse else (f"a {rest}", f"arc{rest}")
             self.warnings.append(f"{word} was read as {read}; write {other} for the other reading.")
         return inverse
@@ -231,7 +244,7 @@ class _Words:
         letters = [name for name in parts if len(name) == 1]
         unseen = {name for name in letters if name not in self.lexicon.alone}
         strangers = unseen - _EVERYDAY
-        meant = vocabulary.FOREIGN_FUNCTIONS.get(word) if strangers else None
+        meant = vocabulary.FOREIGN_FUNCTIONS.get(word) if strangers or len(word) > 3 else None
         if not meant and len(word) > 2 and bracket and parts[-1] not in FUNCTIONS and unseen - {"x", "t"}:
             close = get_close_matches(word.lower(), [*FUNCTIONS, "gamma"], n=1, cutoff=0.66)
             meant = close[0].replace("gamma", "Gamma") if close and "pi" not in parts else None

@@ -108,6 +108,8 @@ class Resolver:
             *(side for item in draft.equalities for side in (item.lhs, item.rhs) if side is not None)
         )
         self._real = not sides.has(sp.I) and not any(map(_is_complex, draft.originals.values()))
+        if self._real and any(draft.frame.holds_unknown(part) for part in sides.atoms(sp.Abs, sp.conjugate)):
+            draft.notes.append("The unknown is taken as real, since the problem has no i.")
         variables = tuple(self.symbol(variable.name) for variable in draft.frame.variables)
         self.frame = Frame(
             variables, {name: self.function(name)(*variables) for name in draft.frame.unknowns}
