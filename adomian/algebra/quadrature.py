@@ -20,7 +20,7 @@ _LEVELS = 7
 _NAN = acb(arb("nan"))
 _METHODS = {
     **{name: name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "sech", "exp")},
-    **{name: name for name in ("log", "asin", "acos", "atan", "asinh", "erf", "erfi", "gamma")},
+    **{name: name for name in ("log", "asin", "acos", "atan", "asinh", "erf", "erfc", "erfi", "gamma")},
     **{"Si": "si", "Ci": "ci", "fresnels": "fresnel_s", "fresnelc": "fresnel_c"},
 }
 

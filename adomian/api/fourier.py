@@ -85,18 +85,18 @@ class FourierSeries(Result):
 
     def partial_sum(self, terms: int) -> sp.Expr:
         """Up to the harmonic n = ``terms``."""
-        return self._outward(sp.Add(*self._expansion.partial_terms(_count(terms, _MOST_EXACT_TERMS))))
+        return self._outward(sp.Add(*self._expansion.partial_terms(count_of_terms(terms, _MOST_EXACT_TERMS))))
 
     def mean_square_error(self, terms: int) -> sp.Expr:
         """The mean of |f - partial_sum(terms)|^2 over the interval, exactly."""
-        highest = _count(terms, _MOST_EXACT_TERMS)
+        highest = count_of_terms(terms, _MOST_EXACT_TERMS)
         if self._energy is None:
             return sp.oo
         return self._outward(identities.mean_square_error(self._expansion, self._energy, highest))
 
     def coefficients(self, terms: int, /, **values: Any) -> tuple[Any, Any]:
         """NumPy arrays a and b for n = 0 ... ``terms``."""
-        return coefficient_arrays(self._numeric(read_point(values)), _count(terms, _MOST_NUMERIC_TERMS))
+        return coefficient_arrays(self._numeric(read_point(values)), count_of_terms(terms, _MOST_NUMERIC_TERMS))
 
     def partial_sum_function(self, terms: int, /, **values: Any) -> Callable[[Any], Any]:
         """The partial sum as a fast function of a number or a NumPy array."""
@@ -109,7 +109,7 @@ class FourierSeries(Result):
         if not jumps or expansion.function.has(sp.I):
             raise InputError("only a real function with a jump has a Gibbs overshoot", "Look at .jumps first.")
         jump = max(jumps, key=lambda j: float(j.overshoot))
-        left, right, wavelength = float(jump.left), float(jump.right), float(expansion.period) / max(_count(terms, _MOST_NUMERIC_TERMS), 1)
+        left, right, wavelength = float(jump.left), float(jump.right), float(expansion.period) / max(count_of_terms(terms, _MOST_NUMERIC_TERMS), 1)
         _, height = gibbs_peak(self.partial_sum_function(terms, **values), float(jump.place), right > left, wavelength)
         return (height - max(left, right)) / abs(right - left)
 
@@ -226,7 +226,7 @@ class FourierSeries(Result):
         return Table(("n", "a_n", "b_n"), ((0, expansion.a0, sp.S.Zero), *rows))
 
 
-def _count(terms: Any, most: int) -> int:
+def count_of_terms(terms: Any, most: int) -> int:
     if isinstance(terms, str) and terms.isascii() and terms.isdigit() and len(terms) < 20:
         terms = int(terms)
     if isinstance(terms, bool) or not isinstance(terms, numbers.Integral) or not 0 <= int(terms) <= most:
@@ -255,7 +255,7 @@ def fourier_series(
     def work(derivation: Derivation) -> FourierSeries:
         read = read_problem(list(problem))
         wanted = read.options.get("terms") if terms is None else terms
-        highest = None if wanted is None else _count(wanted, _MOST_EXACT_TERMS)
+        highest = None if wanted is None else count_of_terms(wanted, _MOST_EXACT_TERMS)
         asked = [at] if isinstance(at, str | Mapping) else list(at)
         points = [read_point(point) for point in asked or filter(None, read.options.get("at", "").split(";"))]
         record_problem(read, derivation)

@@ -7,6 +7,7 @@ from itertools import islice
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.crossings import compare, sample_values
 from adomian.algebra.quadrature import value_at
 from adomian.algebra.quotients import expanded
@@ -61,7 +62,7 @@ def value_at_point(expansion: Expansion, smoothness: Smoothness, place: sp.Expr)
     if not expansion.closed:
         return PointValue(place, left, right, value, None)
     terms = _added([c.scaled(mode.xreplace({x: place})) for c, mode in expansion.real_pairs], n)
-    return PointValue(place, left, right, value, _summation(terms, value - expansion.a0 / 2))
+    return PointValue(place, left, right, value, _summation(terms, value - expansion.a0 / 2, expansion.exercise.assumptions))
 
 
 def _one_sided(expansion: Expansion, smoothness: Smoothness, place: sp.Expr, side: int) -> sp.Expr | None:
@@ -83,7 +84,8 @@ def _added(coefficients: list[Coefficient], n: sp.Symbol, power: int = 1) -> Coe
 
     keys = dict.fromkeys(key for c in coefficients for key in c.exceptions)
     exceptions = {k: tidy(total([c.at(k) for c in coefficients])) for k in keys}
-    general = tidy(total([c.general for c in coefficients]), n)
+    general = total([c.general for c in coefficients])
+    general = min(tidy(general, n), general, key=size)
     if power == 2 and general.has(sp.sin) and general.has(sp.cos):
         spread = expanded(general.as_numer_denom()[0])
         squares = {call**2: 1 - sp.cos(call.args[0]) ** 2 for call in spread.atoms(sp.sin)}
@@ -92,10 +94,10 @@ def _added(coefficients: list[Coefficient], n: sp.Symbol, power: int = 1) -> Coe
 
 
 def _is_complex(value: sp.Expr) -> bool:
-    return value.has(sp.I) and not value.has(sp.erf, sp.erfi)
+    return value.has(sp.I) and not value.has(sp.erf, sp.erfc)
 
 
-def _summation(terms: Coefficient, total: sp.Expr) -> Summation | None:
+def _summation(terms: Coefficient, total: sp.Expr, assumptions: Assumptions) -> Summation | None:
     if terms.is_finite or not all(isinstance(key, int) for key in terms.exceptions):
         return None
     *head, tail = series_parts([(terms, sp.S.One)])
@@ -105,7 +107,7 @@ def _summation(terms: Coefficient, total: sp.Expr) -> Summation | None:
     if leading.is_negative:
         constant, rest = -constant, tidy(-rest, k) if rest.has(sp.Pow(-1, k), sp.Pow(-1, k + 1)) else -rest
     before = sp.Add(*(_written_out(part) for part in head))
-    return Summation(sp.Sum(rest, (k, start, sp.oo)), tidy((total - before) / constant))
+    return Summation(sp.Sum(rest, (k, start, sp.oo)), tidy((total - before) / constant, None, assumptions))
 
 
 def _written_out(part: sp.Expr) -> sp.Expr:
@@ -135,7 +137,7 @@ def squares(expansion: Expansion) -> tuple[sp.Expr, Coefficient]:
 
 def parseval_summation(expansion: Expansion, total: sp.Expr) -> Summation | None:
     mean, terms = squares(expansion)
-    return _summation(terms, total - mean) if expansion.closed else None
+    return _summation(terms, total - mean, expansion.exercise.assumptions) if expansion.closed else None
 
 
 def mean_square_error(expansion: Expansion, total: sp.Expr, highest: int) -> sp.Expr:

@@ -177,7 +177,9 @@ def _gaussian(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
     def primitive(k: int, w: sp.Expr, y: sp.Expr) -> sp.Expr:
         """Of y^k e^(sign y^2 + iwy)."""
         if k == 0:
-            error = (sp.erfi if sign > 0 else sp.erf)(y + sign * sp.I * w / 2)
+            # erfi would do for a rising exponential, but its values at the two ends agree in hundreds of digits.
+            rising = sp.erfi(y) if w == 0 else -sp.I * sp.erfc(w / 2 - sp.I * y)
+            error = rising if sign > 0 else sp.erf(y - sp.I * w / 2)
             return sp.sqrt(sp.pi) * sp.exp(sign * w**2 / 4) * error / 2
         edge = y ** (k - 1) * sp.exp(sign * y**2) * (oscillation(w * y, False) + sp.I * oscillation(w * y, True))
         lower = (k - 1) * primitive(k - 2, w, y) if k > 1 else _ZERO
@@ -187,7 +189,8 @@ def _gaussian(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
         if k > 8:
             raise _NoFormula
         low, high = (tidy((end - centre) / unit) for end in (piece.low, piece.high))
-        forward, backward = (primitive(k, v, high) - primitive(k, v, low) for v in (w, -w))
+        forward = primitive(k, w, high) - primitive(k, w, low)
+        backward = forward.xreplace({sp.I: -sp.I})
         return height * ((forward - backward) / (2 * sp.I) if sine else (forward + backward) / 2)
 
     reason = "Completing the square leads to the error function of a complex argument; the imaginary parts cancel."
