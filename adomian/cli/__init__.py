@@ -4,6 +4,21 @@ The process that talks to the user never imports SymPy. It reads the arguments, 
 processes, shows their progress and prints their outcome, so it can always stop one that does not return.
 """
 
-from adomian.cli.program import main
+import gc
+import sys
+from typing import NoReturn
 
-__all__ = ["main"]
+_INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    # Start-up makes many objects and no garbage; at the end nothing is worth collecting.
+    gc.set_threshold(100_000)
+    try:
+        from adomian.cli.program import run
+
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = _INTERRUPTED
+    gc.freeze()
+    sys.exit(int(status))

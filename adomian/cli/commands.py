@@ -1,7 +1,7 @@
 """The commands and their flags. Each returns a Request and computes nothing."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -236,15 +236,22 @@ def examples(name: str | None, json: bool) -> None:
     show_examples(name or "", json)
 
 
-def read_request(line: str, statements: str = "") -> Request | None:
-    """The request on a line of the prompt or of a notebook; None if it was answered at once, as --help is.
+def parse(words: Sequence[str]) -> Request | None:
+    """None if the words were answered at once, as --help is."""
+    try:
+        # With expansion, Windows would take the * of a product for a wildcard.
+        request = adomian.main(words, "adomian", standalone_mode=False, windows_expand_args=False)
+    except click.Abort:
+        raise KeyboardInterrupt from None
+    return request if isinstance(request, Request) else None
 
-    Where the line names no command, the statements choose one.
-    """
+
+def read_request(line: str, statements: str = "") -> Request | None:
+    """The request on a line of the prompt or a notebook. If it names no command, the statements choose."""
     words = split_words(line)
     named = bool(words) and words[0] in adomian.commands
     if not named:
         has_work = re.search(r"^\s*work\s*:", statements, re.IGNORECASE | re.MULTILINE)
         words.insert(0, "check" if has_work else "solve")
-    request = adomian.main(words, "adomian", standalone_mode=False, windows_expand_args=False)
-    return replace(request, named=named) if isinstance(request, Request) else None
+    request = parse(words)
+    return request and replace(request, named=named)

@@ -57,18 +57,17 @@ def with_fitting_command(job: Job) -> Job:
 
 
 def write_files(request: Request, result: Result, written: list[str]) -> None:
-    output, figure = request.output, None
+    output, picture = request.output, None
     if output.plot:
-        from adomian.render.plot import draw, save_picture
+        from adomian.render.plot import save_picture
 
         progress.report("drawing")
         picture = result._picture(_picture_values(request))
         save_picture(picture, output.plot)
         written.append(str(output.plot))
-        figure = draw(picture) if output.document else None
     if output.document:
         progress.report(f"writing {output.document.name}")
-        result.save(output.document, brief=output.brief, figure=figure)
+        result.save(output.document, brief=output.brief, figure=picture)
         written.append(str(output.document))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from adomian.cli import terminal
 from adomian.cli.jobs import Exit, Job, Request
-from adomian.cli.paths import check_destinations, is_path
+from adomian.cli.paths import check_destinations, named_paths
 from adomian.errors import InputError
 from adomian.notation.source import Source, load
 from adomian.notation.syntax import check_syntax
@@ -18,7 +18,7 @@ def carry_out(request: Request) -> Exit:
             f"{request.command} was given nothing to work on",
             f"Give statements, a file, or - for standard input; see adomian {request.command} --help.",
         )
-    paths = [word for word in request.words if is_path(word, request.command == "polynomials")]
+    paths = named_paths(request)
     if len(paths) > 1 or any(map(os.path.isdir, paths)):
         from adomian.cli.batch import work_through
 

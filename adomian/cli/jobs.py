@@ -16,7 +16,6 @@ class Exit(IntEnum):
     NOT_CORRECT = 1
     REFUSED = 2
     TIME_LIMIT = 3
-    INTERRUPTED = 130
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import click
 
 from adomian.cli.commands import read_request
 from adomian.cli.jobs import Job, Request, refusal
-from adomian.cli.paths import check_destinations, is_path
+from adomian.cli.paths import check_destinations, named_paths
 from adomian.errors import InputError, TimeLimitError
 from adomian.notation.source import Source, load
 
@@ -52,7 +52,7 @@ def _run(request: Request, cell: str | None) -> Any:
 
     from adomian.cli.computing import compute, with_fitting_command, write_files
 
-    paths = [word for word in request.words if is_path(word, request.command == "polynomials")]
+    paths = named_paths(request)
     check_destinations(request, paths)
     items = [load(word) if word in paths else word for word in request.words]
     if cell and cell.strip():

@@ -17,12 +17,17 @@ _FILE_NAME = re.compile(r"[^=<>#\n]*\.[A-Za-z]{2,4}|[~/][^=<>#\n]*|\.\.?[/\\][^=
 _BARE_NAME = re.compile(r"[\w./\\-]+")
 
 
+def named_paths(request: Request) -> list[str]:
+    """Those of its words that are no statements."""
+    if "=" in request.words:
+        raise InputError("a statement has been cut into words", 'Put each in quotes: "u_t = u_xx".')
+    return [word for word in request.words if is_path(word, request.command == "polynomials")]
+
+
 def is_path(word: str, bare_expressions: bool = False) -> bool:
     """Whether a word names a file or folder. One that can be nothing else is refused if it is missing."""
     if word == "-" or os.path.exists(word):
         return True
-    if word == "=":
-        raise InputError("the shell has cut a statement into words", 'Put each in quotes: "u_t = u_xx".')
     if _FILE_NAME.fullmatch(word) or (not bare_expressions and _BARE_NAME.fullmatch(word)):
         raise InputError(f"no such file: {word}", _nearest_file(Path(word)))
     return False
