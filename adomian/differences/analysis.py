@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from adomian.derivation import Derivation
-from adomian.differences import formulas
+from adomian.differences import consistency, formulas
 from adomian.differences.cells import TooHard
 from adomian.differences.discretise import DifferenceEquation, discretise
 from adomian.differences.equation import Evolution, read_evolution
@@ -89,7 +89,7 @@ def _analyse(
 ) -> Analysis:
     formulas.record_update(stencil, letters, source, derivation)
     truncation = truncation_error(equation, tie)
-    formulas.record_truncation(truncation, equation.centre, stencil, letters, derivation)
+    consistency.record_truncation(truncation, equation.centre, stencil, letters, derivation)
     try:
         amplification = record_amplification(stencil, letters, derivation)
         by_matrix = record_matrices(stencil, letters, amplification.stability, derivation)
@@ -145,8 +145,10 @@ def _record_result(
     derivation.show(*formulas.update_sides(stencil, letters, source))
     for symbol, value in stencil.ratios.items():
         derivation.show(symbol, value, *([] if stencil.fixed is None else [stencil.fixed]))
+    if len(analysis.amplification.factors) == 1:
+        derivation.show(letters.fresh("g", "G"), analysis.amplification.factors[0])
     if truncation.terms:
-        derivation.show(formulas.error_symbol(letters), formulas.error_order(truncation))
+        derivation.show(consistency.error_symbol(letters), consistency.error_order(truncation))
     if stability is None:
         derivation.warn(
             "The stability condition could not be solved for. With numbers for the coefficients it may be."

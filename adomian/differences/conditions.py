@@ -34,7 +34,8 @@ def deciding_waves(margin: Margin, waves: Waves) -> list[dict[sp.Symbol, sp.Expr
     try:
         core = _core(margin.value, waves)
         bounds = _essential(_special_bounds(core, margin.strict, waves), waves)
-        if not _suffices(bounds, core, waves):
+        alike_for_all = waves.region.variables([core]) <= set(waves.parameters)
+        if alike_for_all or not _suffices(bounds, core, waves):
             return []
     except TooHard:
         return []
@@ -133,7 +134,7 @@ def _special_bounds(core: fmpq_mpoly, strict: bool, waves: Waves) -> list[Bound]
 def _essential(bounds: list[Bound], waves: Waves) -> list[Bound]:
     """Without those that the others imply; of two that say the same, the strict or the simpler one stays."""
     kept = list(bounds)
-    for bound in sorted(reversed(bounds), key=lambda b: (-b.value.total_degree(), b.strict)):
+    for bound in sorted(bounds[::-1], key=lambda b: (-b.value.total_degree(), b.strict)):
         others = [other for other in kept if other is not bound]
         if not waves.region.can_be_positive([-bound.value, *(other.value for other in others)]):
             kept = others

@@ -1,22 +1,19 @@
-"""The steps from Taylor's theorem to a scheme's update formula and its truncation error."""
+"""The steps from Taylor's theorem to a scheme's update formula."""
 
-from collections.abc import Mapping
 from math import factorial
 
 import sympy as sp
 
 from adomian.derivation import Derivation, Table
 from adomian.differences.discretise import DifferenceEquation, Node, second_derivative
-from adomian.differences.equation import Evolution, Form, add_to
+from adomian.differences.equation import Evolution
 from adomian.differences.ratios import Stencil
 from adomian.differences.schemes import Scheme
 from adomian.differences.taylor import Difference
-from adomian.differences.truncation import Truncation
-from adomian.differences.writing import Letters, order_of, quotient, times, total
-from adomian.display import DOTS, Factors, Listed, Sub, Sup, chain
+from adomian.differences.writing import Letters, constant_first, form_terms, quotient, times, total
+from adomian.display import DOTS, Factors, Listed, Sub, chain
 
 _ORDINALS = {1: "first", 2: "second", 3: "third", 4: "fourth"}
-_MOST_REDUCED_TERMS = 4
 
 
 def record_grid(letters: Letters, derivation: Derivation) -> None:
@@ -43,9 +40,14 @@ def record_differences(equation: DifferenceEquation, letters: Letters, derivatio
             continue
         derivation.say("In {}, with every derivative taken at the grid point,", variable)
         last = max(difference.error_order for difference in own)
-        for offset in sorted({offset for d in own for offset in d.weights} - {0}, reverse=True):
+        offsets = sorted({offset for d in own for offset in d.weights} - {0}, reverse=True)
+        for offset in offsets:
             _record_series(offset, axis, last, letters, derivation)
-        derivation.say("Combine these so that the other derivatives of low order cancel:")
+        derivation.say(
+            "Solve this for the derivative:"
+            if len(offsets) == 1
+            else "Combine these so that the other derivatives of low order cancel:"
+        )
         for difference in own:
             _record_formula(difference, axis, letters, derivation)
 
@@ -94,7 +96,8 @@ def record_replacement(
             ", without those above the second" if evolution.space_order > 1 else "",
         )
         derivation.show(
-            evolution.derivative(evolution.along(-1, 2)), _form(second_derivative(evolution), evolution)
+            evolution.derivative(evolution.along(-1, 2)),
+            total(form_terms(second_derivative(evolution), evolution)),
         )
     if scheme.upwind and any(sum(orders) == 1 for orders in evolution.coefficients):
         derivation.say("A first derivative in space is taken on the side that the flow comes from.")
@@ -166,7 +169,7 @@ def source_terms(equation: DifferenceEquation, letters: Letters) -> list[sp.Expr
 
 
 def _stencil_table(stencil: Stencil, letters: Letters) -> Table:
-    weights = _by_side(stencil)
+    weights = {node: constant_first(weight) for node, weight in _by_side(stencil).items()}
     columns = range(min(node[0] for node in weights), max(node[0] for node in weights) + 1)
     lines = sorted({node[1:] for node in weights}, key=lambda line: line[::-1], reverse=True)
     rows = [
@@ -177,110 +180,3 @@ def _stencil_table(stencil: Stencil, letters: Letters) -> Table:
         for line in lines
     ]
     return Table(("", *(letters.index(0, column) for column in columns)), tuple(rows))
-
-
-def _terms(form: Mapping, evolution: Evolution) -> list[sp.Expr]:
-    keys = sorted(form, key=lambda key: (1,) if key is None else (-key[-1], -sum(key), -key[0]))
-    return [form[key] if key is None else times(form[key], evolution.derivative(key)) for key in keys]
-
-
-def _form(form: Mapping, evolution: Evolution) -> sp.Expr:
-    return total(_terms(form, evolution))
-
-
-def _sized(truncation: Truncation, terms: Mapping) -> list[Form]:
-    return [
-        {key: sp.factor_terms(value) * truncation.size(powers) for key, value in form.items()}
-        for powers, form in terms.items()
-    ]
-
-
-def error_sum(truncation: Truncation) -> sp.Expr:
-    terms = [
-        term for form in _sized(truncation, truncation.terms) for term in _terms(form, truncation.evolution)
-    ]
-    return total([*terms, DOTS]) if terms else sp.S.Zero
-
-
-def error_order(truncation: Truncation) -> sp.Expr:
-    sizes = [truncation.size(powers) for powers in truncation.terms]
-    return order_of(sizes)
-
-
-def record_truncation(
-    truncation: Truncation, centre: sp.Expr, stencil: Stencil, letters: Letters, derivation: Derivation
-) -> None:
-    derivation.section("Truncation error and consistency")
-    evolution, error = truncation.evolution, error_symbol(letters)
-    derivation.say(
-        "Put a smooth solution into the difference equation, scaled so that it begins with {}, and expand every "
-        "value about the grid point at time level {}. The differential equation cancels, and leaves",
-        evolution.derivative(evolution.along(-1, evolution.order)),
-        letters.index(-1, centre),
-    )
-    if not truncation.terms:
-        derivation.say("nothing: every term that was computed cancels.")
-        return
-    derivation.show(error, error_sum(truncation), error_order(truncation))
-    reduced: Form = {}
-    for form in _sized(truncation, truncation.reduced):
-        for key, value in form.items():
-            add_to(reduced, key, value)
-    if (
-        truncation.reduced != truncation.terms
-        and len(reduced) <= _MOST_REDUCED_TERMS
-        and not evolution.is_variable
-    ):
-        derivation.say("By the differential equation this is")
-        derivation.show(error, total([*_terms(reduced, evolution), DOTS]))
-        _record_cancelling(reduced, stencil, evolution, derivation)
-    _record_consistency(truncation, derivation)
-
-
-def error_symbol(letters: Letters) -> sp.Expr:
-    name = letters.fresh("tau", "T")
-    return Sup(Sub(name, *letters.indices[:-1]), letters.indices[-1])
-
-
-def _record_cancelling(reduced: Form, stencil: Stencil, evolution: Evolution, derivation: Derivation) -> None:
-    """A mesh ratio at which the leading terms cancel each other, such as 1/6 for FTCS."""
-    ratio, definition = next(iter(stencil.ratios.items()))
-    step, power = definition.as_coeff_exponent(evolution.dt)
-    if len(reduced) != 1 or stencil.fixed is not None or power != 1:
-        return
-    value = next(iter(reduced.values())).xreplace({evolution.dt: ratio / step})
-    above = sp.numer(sp.factor(value)).as_independent(ratio, as_Add=False)[1]
-    if above.free_symbols == {ratio} and above.is_polynomial() and not above.has(sp.I):
-        for root in sorted(set(sp.Poly(above, ratio).real_roots())):
-            if root.is_positive:
-                derivation.say("At {} these terms cancel, and the error is smaller.", chain(ratio, "=", root))
-
-
-def _record_consistency(truncation: Truncation, derivation: Derivation) -> None:
-    evolution, (in_time, in_space) = truncation.evolution, truncation.orders
-    quotients = Listed(*(chain(value, "->", 0) for value in truncation.quotients))
-    lasting = [p for p in truncation.terms if max(p) <= 0 or (truncation.tied and p[1] <= 0)]
-    if lasting:
-        derivation.say(
-            "This does not vanish with the steps: the scheme is not consistent with the equation.", tone="bad"
-        )
-        return
-    if not truncation.quotients:
-        derivation.say("This vanishes with the steps, so the scheme is consistent.")
-    elif truncation.is_consistent:
-        derivation.say(
-            "The scheme is consistent only if {} as well. That holds when the grid is refined at a fixed mesh ratio, "
-            "and the order in space counts that term so.",
-            quotients,
-        )
-    else:
-        derivation.say(
-            "The scheme is consistent only if {} as well, which fails at a fixed mesh ratio.",
-            quotients,
-            tone="bad",
-        )
-        return
-    orders = [(in_time, evolution.time), (in_space, Listed(*evolution.space))]
-    found = [(order, variable) for order, variable in orders if order is not None]
-    template = " and ".join(["{} in {}"] * len(found))
-    derivation.say(f"Its order is {template}.", *(part for pair in found for part in pair))

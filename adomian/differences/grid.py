@@ -21,6 +21,7 @@ MOST_STEPS = 10_000_000
 MOST_VALUES = 2_000_000_000
 
 _BLOCK_VALUES = 16_384
+_BLOCK_LEVELS = 256
 _NEAR = 1e-7
 
 
@@ -180,7 +181,7 @@ class Sampler:
         return self._blocks(points, grid, levels)
 
     def _blocks(self, points: Any, grid: Grid, levels: range) -> Iterator[Any]:
-        size = max(1, _BLOCK_VALUES // np.size(points))
+        size = min(max(1, _BLOCK_VALUES // np.size(points)), _BLOCK_LEVELS)
         for first in range(0, len(levels), size):
             part = levels[first : first + size]
             times = grid.times(np.arange(part.start, part.stop))

@@ -10,7 +10,7 @@ from adomian.differences.conditions import solve_margins
 from adomian.differences.equation import Evolution
 from adomian.differences.ratios import Stencil
 from adomian.differences.waves import Waves
-from adomian.differences.writing import Letters, times, total
+from adomian.differences.writing import Letters, constant_first, quotient, times, total
 from adomian.display import DOTS, Factors, Listed, Sub, Sup, chain
 
 _SHOWN_SIZE = 4
@@ -25,7 +25,9 @@ class _Bands:
 
     def matrix(self) -> sp.Basic:
         entries = {-1: self.sides[0][0], 0: self.diagonal, 1: self.sides[0][1]}
-        return sp.ImmutableMatrix(_SHOWN_SIZE, _SHOWN_SIZE, lambda i, j: entries.get(j - i, 0))
+        return sp.ImmutableMatrix(
+            _SHOWN_SIZE, _SHOWN_SIZE, lambda i, j: constant_first(entries.get(j - i, sp.S.Zero))
+        )
 
     @property
     def is_identity(self) -> bool:
@@ -58,7 +60,7 @@ def _eigenvalues(levels: Sequence[_Bands], cosines: Sequence[sp.Expr]) -> list[s
         elif all(sp.expand(below + above) == 0 for below, above in sides):
             roots = [sp.I * above for _, above in sides]
         elif sum(side != (0, 0) for side in sides) == 1:
-            roots = [sp.sqrt(sp.factor(below * above)) for below, above in sides]
+            roots = [sp.sqrt(sp.expand(below * above)) for below, above in sides]
         else:
             return None
         values = [value + 2 * part * cosine for value, part in zip(values, roots, strict=True)]
@@ -146,7 +148,7 @@ def _record_eigenvalues(levels: Sequence[_Bands], letters: Letters, derivation: 
         a, b, c = _paired(levels, cosines[0])
         derivation.show(total([times(a, named**2), times(b, named), c]), 0)
     elif len(values) == 2:
-        derivation.show(named, values[1] / values[0])
+        derivation.show(named, quotient(values[1], values[0]))
     else:
         derivation.show(times(values[0], named**2), total([times(values[1], named), values[2]]))
 
@@ -171,18 +173,18 @@ def _record_reading(
     if condition is None:
         derivation.say("The condition that these eigenvalues give could not be solved for.", tone="doubtful")
         return
-    lead = "On finer and finer grids the cosines fill the interval from -1 to 1."
+    template = "On finer and finer grids the cosines fill the interval from -1 to 1"
+    values = []
     if stencil.minor:
-        derivation.say(lead + " Without the terms in {}, as before:", Listed(*stencil.minor))
-        lead = ""
-    if condition is sp.false:
-        derivation.say(f"{lead} Some eigenvalue lies outside the unit circle, whatever the steps.".strip())
-    elif condition is sp.true:
-        derivation.say(f"{lead} No eigenvalue lies outside the unit circle, whatever the steps.".strip())
-    else:
+        template += ", and the terms with {} drop out as before"
+        values.append(Listed(*stencil.minor))
+    if condition.args:
         derivation.say(
-            f"{lead} No eigenvalue lies outside the unit circle just when {{}}.".strip(), condition
+            template + ". No eigenvalue lies outside the unit circle just when {}.", *values, condition
         )
+    else:
+        which = "No eigenvalue ever" if condition is sp.true else "Some eigenvalue always"
+        derivation.say(f"{template}. {which} lies outside the unit circle.", *values)
     if condition == von_neumann:
         derivation.say("This agrees with von Neumann's method.")
     elif von_neumann is not None:

@@ -10,7 +10,7 @@ from adomian.derivation import Derivation, Sentence, sentence
 from adomian.differences.conditions import deciding_waves, solve_margins
 from adomian.differences.ratios import Stencil
 from adomian.differences.waves import Margin, Waves
-from adomian.differences.writing import Letters, times, total
+from adomian.differences.writing import Letters, constant_first, quotient, times, total
 from adomian.display import Factors, Listed, chain
 from adomian.timelimit import attempt
 
@@ -87,7 +87,7 @@ def _record_equation(
 ) -> None:
     shown = [_collected(coefficient, waves) for coefficient in coefficients]
     if len(shown) == 2:
-        derivation.show(g, _collected(-coefficients[1], waves) / shown[0])
+        derivation.show(g, quotient(_collected(-coefficients[1], waves), shown[0]))
     else:
         derivation.show(
             total([times(shown[0], g**2), *([times(shown[1], g)] if shown[1] else []), shown[2]]), 0
@@ -102,11 +102,11 @@ def _record_factors(
     if not rest:
         return [_collected(-b, waves) / _collected(a, waves)]
     middle, below = _collected(-b / 2, waves), _collected(a, waves)
-    spread = sp.sqrt(waves.shown(waves.reduced(b**2 / 4 - a * rest[0]), factored=True))
-    roots = [(middle + spread) / below, (middle - spread) / below]
-    for number, value in enumerate(roots, start=1):
-        derivation.show(sp.Symbol(f"{g.name}_{number}"), value)
-    return roots
+    spread = sp.sqrt(middle**2 - waves.shown(waves.reduced(a * rest[0])))
+    for number, sign in ((1, 1), (2, -1)):
+        above = total([part for part in (constant_first(middle), sign * spread) if part != 0])
+        derivation.show(sp.Symbol(f"{g.name}_{number}"), quotient(above, below))
+    return [(middle + spread) / below, (middle - spread) / below]
 
 
 def _record_condition(
@@ -124,19 +124,19 @@ def _record_condition(
             chain(sp.Abs(g), "<=", 1),
         )
     conditions = [solve_margins([margin], waves) for margin in margins]
-    for margin, condition in zip(margins, conditions, strict=True):
-        value = waves.shown(margin.value, factored=True) / waves.shown(margin.scale, factored=True)
-        derivation.show(margin.label, value)
-    for margin, condition in zip(margins, conditions, strict=True):
-        derivation.add(_reading(margin, condition, waves))
+    for margin in margins:
+        above, below = (waves.factored(part) for part in (margin.value, margin.scale))
+        derivation.show(margin.label, (above / below).replace(lambda part: part.is_Add, constant_first))
     if len(coefficients) == 3:
         derivation.say(
-            "The last must not be zero either: there a root on the unit circle is double, and that wave grows "
+            "The last must not be zero either: if it is, a root on the unit circle is double, and that wave grows "
             "in proportion to the number of steps."
             if simple
             else "A double root on the unit circle is allowed: it grows linearly in time, as solutions of an "
             "equation of second order in time may."
         )
+    for margin, condition in zip(margins, conditions, strict=True):
+        derivation.add(_reading(margin, condition, waves))
     open_margins = [m for m, condition in zip(margins, conditions, strict=True) if condition is not sp.true]
     if len(open_margins) > 1 and sp.false not in conditions:
         return solve_margins(open_margins, waves)

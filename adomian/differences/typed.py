@@ -72,7 +72,8 @@ def _read_weights(typed: Equation) -> tuple[str, list[sp.Symbol], Weights, bool]
     weights = {nodes[value]: flat.diff(slot) for value, slot in slots.items()}
     if sp.Tuple(*weights.values()).has(*slots.values()):
         raise Unsupported("the difference equation is not linear", "Freeze its coefficients to constants.")
-    if sp.Tuple(*weights.values()).has(sp.Indexed, sp.Function, *indices):
+    names = {symbol.name for symbol in sp.Tuple(*weights.values()).free_symbols}
+    if sp.Tuple(*weights.values()).has(sp.Indexed, sp.Function) or names & {"x", "y", "t", *map(str, indices)}:
         raise Unsupported("the weights vary from point to point", "Freeze them: write each as a constant.")
     return base.name, indices, weights, flat.xreplace(dict.fromkeys(slots.values(), sp.S.Zero)) != 0
 

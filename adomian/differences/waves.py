@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_mpoly
 from adomian.differences.cells import Range, Region
 from adomian.differences.ratios import Stencil
 from adomian.differences.writing import Letters
+from adomian.display import Terms
 
 _HALF = fmpq(1, 2)
 
@@ -42,12 +43,13 @@ class Waves:
         self.angles = [
             Angle(
                 letters.fresh(*names),
-                letters.fresh("s", "S") if len(space) == 1 else letters.fresh(f"s_{variable.name}"),
+                sp.Symbol(letters.fresh("s" if len(space) == 1 else f"s_{variable.name}").name),
                 sp.Dummy(),
                 sp.Dummy(),
             )
             for variable, names in zip(space, [("xi", "phi"), ("eta", "psi")], strict=False)
         ]
+        self._sines = {angle.sine: sp.sin(angle.symbol) for angle in self.angles}
         self.ratio = stencil.ratio
         self.parameters = stencil.symbols
         # The unit and the sines come first, so that division removes their squares.
@@ -84,7 +86,7 @@ class Waves:
         is_real = sp.I not in self.region.variables(coefficients)
         sign = self.region.sign(self.without_sines(a)) if is_real else 0
         if not rest and sign:
-            return [Margin(1 - g, sign * (a + b), sign * a), Margin(1 + g, sign * (a - b), sign * a)]
+            return [Margin(1 - g, sign * (a + b), sign * a), Margin(Terms(1, g), sign * (a - b), sign * a)]
         size = self._square(a)
         if not rest:
             return [Margin(1 - sp.Abs(g, evaluate=False) ** 2, size - self._square(b), size)]
@@ -132,10 +134,19 @@ class Waves:
             values |= {angle.sine: fmpq(sine) for angle, (_, _, sine) in pairs}
             yield {angle.symbol: value for angle, (value, _, _) in pairs}, values
 
-    def shown(self, polynomial: fmpq_mpoly, factored: bool = False) -> sp.Expr:
+    def shown(self, polynomial: fmpq_mpoly) -> sp.Expr:
         """In s and the sines."""
-        expr = self.region.factored(polynomial) if factored else self.region.expression(polynomial)
-        return expr.xreplace({angle.sine: sp.sin(angle.symbol) for angle in self.angles})
+        return self.region.expression(polynomial).xreplace(self._sines)
+
+    def factored(self, polynomial: fmpq_mpoly) -> sp.Expr:
+        """Likewise, but with the sine for s wherever s comes only as s(1 - s)."""
+        region = self.region
+        for angle in self.angles:
+            expr = region.expression(polynomial)
+            if not expr.has(sp.I) and expr.has(angle.s):
+                rest = sp.rem(expr, 4 * angle.s**2 - 4 * angle.s + angle.sine**2, angle.s)
+                polynomial = polynomial if rest.has(angle.s) else region.polynomial(rest)
+        return region.factored(polynomial).xreplace(self._sines)
 
     @property
     def in_angles(self) -> Mapping[sp.Symbol, sp.Expr]:

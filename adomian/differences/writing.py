@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from adomian.differences.discretise import Node, Term
-from adomian.differences.equation import Evolution
-from adomian.display import Apply, Factors, Group, Sub, Sup, Terms
+from adomian.differences.equation import Evolution, Form
+from adomian.display import Factors, Group, Sub, Sup, Terms
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Letters:
         }
         taken = frozenset({symbol.name for symbol in symbols} | {evolution.unknown.name})
         if not indices:
-            names = [("j", "i"), ("l", "p")][: len(evolution.space)] + [("n", "m")]
+            names = [*[("j", "i"), ("l", "p")][: len(evolution.space)], ("n", "m")]
             indices = [sp.Symbol(_unused(choices, taken)) for choices in names]
         return cls(evolution, taken | {index.name for index in indices}, tuple(indices))
 
@@ -102,13 +102,24 @@ def total(terms: Sequence[sp.Expr]) -> sp.Expr:
     return Terms(*terms) if len(terms) > 1 else terms[0] if terms else sp.S.Zero
 
 
+def constant_first(expr: sp.Expr) -> sp.Expr:
+    """1 + 2r rather than 2r + 1."""
+    constant, rest = expr.as_coeff_Add()
+    return Terms(constant, *rest.as_ordered_terms()) if constant > 0 and rest != 0 else expr
+
+
 def times(weight: sp.Expr, thing: sp.Expr) -> sp.Expr:
     """The weight before the thing, with a minus sign left where a sum can see it."""
     if weight.could_extract_minus_sign() and not (weight.is_Add and _has_plus(weight)):
         return -times(-weight, thing)
     if weight == 1:
         return thing
-    return Factors(*(Group(part) if isinstance(part, sp.Add | Terms) else part for part in (weight, thing)))
+    return Factors(
+        *(
+            Group(part) if isinstance(part, sp.Add | Terms) else part
+            for part in (constant_first(weight), thing)
+        )
+    )
 
 
 def _has_plus(weight: sp.Expr) -> bool:
@@ -116,8 +127,10 @@ def _has_plus(weight: sp.Expr) -> bool:
 
 
 def quotient(above: sp.Expr, below: sp.Expr) -> sp.Expr:
-    return above if below == 1 else above / below
+    return constant_first(above) if below == 1 else constant_first(above) / constant_first(below)
 
 
-def order_of(terms: Sequence[sp.Expr]) -> sp.Expr:
-    return Apply(sp.Symbol("O"), total(terms))
+def form_terms(form: Form, evolution: Evolution) -> list[sp.Expr]:
+    """Derivatives in time first, then the highest in space; the part without the unknown last."""
+    keys = sorted(form, key=lambda key: (1,) if key is None else (-key[-1], -sum(key), -key[0]))
+    return [form[key] if key is None else times(form[key], evolution.derivative(key)) for key in keys]

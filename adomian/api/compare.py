@@ -1,0 +1,240 @@
+"""``compare``: schemes run on a grid, beside the exact solution and the Adomian partial sum."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+import sympy as sp
+
+from adomian.api.result import Result, recorded
+from adomian.decomposition.recursion import Recursion
+from adomian.decomposition.split import split_problem
+from adomian.derivation import Derivation, Table
+from adomian.differences.comparison import Comparison, record_refinement, record_tables, run_schemes
+from adomian.differences.grid import Array, Grid, Sampler, make_grid
+from adomian.differences.runs import Refinement
+from adomian.differences.settings import choose_schemes
+from adomian.differences.strip import read_strip
+from adomian.differences.transport import carried
+from adomian.display import DOTS, Sub, Terms, Words, chain
+from adomian.errors import InputError
+from adomian.notation.reader import read_number, read_point, read_problem
+from adomian.pictures.comparison import Profile, comparison_picture
+from adomian.problem.echo import record_problem
+from adomian.problem.model import Problem
+from adomian.progress import report
+from adomian.solving.methods import find_answer
+from adomian.solving.values import sample
+from adomian.timelimit import attempt
+
+if TYPE_CHECKING:
+    from adomian.pictures.model import Picture
+
+T = TypeVar("T")
+
+_DEFAULT_TERMS = 6
+_MOST_TERMS = 200
+_SECONDS_FOR_A_COLUMN = 8.0
+_LONGEST_SHOWN = 120
+_EXAMPLES = {"dx": "0.1", "dt": "0.005", "until": "0.5"}
+
+
+class ComparisonResult(Result):
+    """``columns`` and ``errors`` hold NumPy arrays over the grid ``x``, at the final time.
+
+    ``largest_stable_dt`` has an entry for each unstable scheme: None if no step makes it stable.
+    """
+
+    def __init__(
+        self,
+        derivation: Derivation,
+        comparison: Comparison,
+        profiles: tuple[Profile | None, Profile | None],
+        refinement: Mapping[str, list[Refinement]],
+    ) -> None:
+        super().__init__(derivation)
+        self._comparison, self._profiles = comparison, profiles
+        verdicts = {name: run.stability for name, run in comparison.runs.items()}
+        self.x = comparison.grid.x.copy()
+        self.columns = {name: values.copy() for name, values in comparison.columns.items()}
+        self.errors = comparison.errors
+        self.largest_errors = comparison.largest_errors
+        self.stable = {name: verdict.stable for name, verdict in verdicts.items()}
+        self.largest_stable_dt = {
+            name: verdict.largest for name, verdict in verdicts.items() if not verdict.stable
+        }
+        self.refinement = {
+            name: [
+                {"dx": float(r.grid.dx), "dt": float(r.grid.dt), "error": r.error, "order": r.order}
+                for r in rows
+            ]
+            for name, rows in refinement.items()
+        }
+
+    def _data(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def _table(self) -> Table:
+        return self._comparison.table()
+
+    def _picture(self, values: dict[str, sp.Expr]) -> "Picture":
+        return comparison_picture(self._comparison, *self._profiles, self._derivation.title)
+
+
+def compare(
+    *problem: Any,
+    scheme: str | Sequence[str] = (),
+    dx: Any = None,
+    dt: Any = None,
+    until: Any = None,
+    terms: int | None = None,
+    theta: Any = None,
+    refine: bool = False,
+    at: Any = (),
+    timeout: float | None = 30,
+) -> ComparisonResult:
+    """Run one scheme or several up to the time ``until``, and tabulate them with their errors.
+
+    ``terms`` is the number of components in the Adomian column, ``at`` gives values to parameters, and
+    ``refine`` repeats each run on finer grids to observe its order.
+
+    >>> rod = "u_t = u_xx", "u(0,t) = 0", "u(1,t) = 0", "u(x,0) = sin(pi x)"
+    >>> compare(*rod, scheme=["ftcs", "btcs"], dx=0.1, dt=0.01, until=0.1).stable
+    {'ftcs': False, 'btcs': True}
+    """
+
+    def work(derivation: Derivation) -> ComparisonResult:
+        read = read_problem(list(problem))
+        record_problem(read, derivation)
+        chosen = scheme or read.options.get("scheme", ())
+        weight = read.options.get("theta") if theta is None and "theta" in str(chosen).lower() else theta
+        schemes = choose_schemes(chosen, None if weight is None else read_number(weight), needs_numbers=True)
+        values, count = _parameter_values(at, read), _count(terms, read)
+        steps = [_setting(name, given, read) for name, given in (("dx", dx), ("dt", dt), ("until", until))]
+        grid = make_grid(read_strip(read, values), *steps)
+        runs = run_schemes(schemes, grid, derivation)
+        exact, exact_column = _exact(read, values, grid, derivation)
+        adomian, adomian_column = _adomian(read, values, count, grid, derivation)
+        comparison = Comparison(grid, runs, exact_column, adomian_column)
+        record_tables(comparison, derivation)
+        refinement = record_refinement(comparison, derivation) if refine else {}
+        return ComparisonResult(derivation, comparison, (exact, adomian), refinement)
+
+    return recorded(timeout, work)
+
+
+def _setting(name: str, given: Any, problem: Problem) -> sp.Expr:
+    value = problem.options.get(name) if given is None else given
+    if value is None:
+        example = _EXAMPLES[name]
+        raise InputError(
+            f"{name} is not given", f'Add --{name} {example}, or the statement "{name}: {example}".'
+        )
+    return read_number(value)
+
+
+def _count(terms: Any, problem: Problem) -> int:
+    count = int(problem.options.get("terms", _DEFAULT_TERMS)) if terms is None else terms
+    if not isinstance(count, int | np.integer) or not 1 <= count <= _MOST_TERMS:
+        raise InputError(f"terms cannot be {count!r}", f"Give a whole number from 1 to {_MOST_TERMS}.")
+    return int(count)
+
+
+def _parameter_values(at: Any, problem: Problem) -> dict[str, sp.Expr]:
+    """The option "at" may also hold points for solve; only its parameters are taken."""
+    names = {symbol.name for symbol in problem.parameters}
+    stated = [read_point(text) for text in problem.options.get("at", "").split(";") if text.strip()]
+    values = {name: value for point in stated for name, value in point.items() if name in names}
+    for point in [at] if isinstance(at, str | Mapping) else at or ():
+        values |= read_point(point)
+    return values
+
+
+_Column = tuple[Profile | None, Array | None]
+
+
+def _exact(problem: Problem, values: Mapping[str, sp.Expr], grid: Grid, derivation: Derivation) -> _Column:
+    strip, unknown = grid.strip, grid.strip.evolution.unknown
+    report("Seeking the exact solution")
+
+    def solved() -> tuple[Profile, Array, sp.Expr, str] | None:
+        answer = find_answer(problem, derivation.draft())
+        if answer.solution is None:
+            return None
+
+        def profile(x: Array, t: float) -> Array:
+            found = sample(problem, answer, values, {strip.x.name: x, strip.t.name: np.full_like(x, t)})
+            return _real(found[unknown.name])
+
+        return profile, profile(grid.x, float(grid.until)), answer.solution[unknown.name], answer.status
+
+    if transported := carried(strip):
+        derivation.section("The exact solution")
+        lines = chain(strip.x + strip.evolution.right[1, 0] * strip.t, "=", Words("constant"))
+        derivation.say("The initial and inflow values are carried along the characteristics {}.", lines)
+        return transported, transported(grid.x, float(grid.until))
+    found = _bounded(solved)
+    if found is None or not np.isfinite(found[1]).any():
+        derivation.warn("No exact solution was found, so there are no errors to show.")
+        return None, None
+    profile, column, solution, status = found
+    derivation.section("The exact solution")
+    how = (
+        "by separation of variables"
+        if status == "series"
+        else f"in closed form, and {status} by substitution"
+    )
+    derivation.say(f"It was found {how}; solve shows the steps.")
+    derivation.show(unknown, solution)
+    if not np.isfinite(column).all():
+        derivation.warn(
+            "The exact solution has no trustworthy value at some points; they are left out of the errors."
+        )
+    return profile, column
+
+
+def _adomian(
+    problem: Problem, values: Mapping[str, sp.Expr], count: int, grid: Grid, derivation: Derivation
+) -> _Column:
+    strip, name = grid.strip, grid.strip.evolution.unknown.name
+    report("Summing the decomposition")
+
+    def summed() -> tuple[Profile, Array, sp.Expr, sp.Symbol]:
+        split = split_problem(problem)
+        total = Recursion(split).partial_sum(count)[name]
+        known = total.subs({symbol: values[symbol.name] for symbol in problem.parameters})
+        profile = Sampler(known, strip, "the partial sum").limits
+        return profile, profile(grid.x, float(grid.until)), total, split.variable
+
+    found = _bounded(summed)
+    if found is None or not np.isfinite(found[1]).any():
+        derivation.warn(
+            f"The Adomian column is left out: {count} components of the decomposition could not be summed."
+        )
+        return None, None
+    profile, column, total, variable = found
+    derivation.section("The Adomian partial sum")
+    components = [Sub(sp.Symbol(name), k) for k in range(count)]
+    label = Terms(*components) if count <= 3 else Terms(*components[:2], DOTS, components[-1])
+    if sp.count_ops(total) <= _LONGEST_SHOWN:
+        derivation.show(label, total)
+    else:
+        derivation.say("The column holds {}; solve shows these components.", label)
+    if variable == strip.t:
+        derivation.say(
+            "It is built from the equation and the initial values, and does not see the end conditions."
+        )
+    return profile, column
+
+
+def _bounded(work: Callable[[], T]) -> T | None:
+    """A column that cannot be had in time is left out; the grid values stand without it."""
+    try:
+        return attempt(_SECONDS_FOR_A_COLUMN, work)
+    except InputError:
+        return None
+
+
+def _real(values: Any) -> Array:
+    values = np.asarray(values)
+    return np.where(abs(values.imag) <= 1e-10 * (1 + abs(values.real)), values.real, np.nan)
