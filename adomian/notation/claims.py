@@ -13,10 +13,10 @@ from adomian.notation.expressions import Builder
 from adomian.notation.names import is_special
 from adomian.notation.scope import Scope
 from adomian.notation.statements import Statement
-from adomian.notation.survey import Survey, arguments_after
-from adomian.notation.tree import Node, letters, spanning, stem
+from adomian.notation.survey import Survey
+from adomian.notation.tree import Node, arguments_after, letters, spanning, stem
 from adomian.problem.definitions import put
-from adomian.problem.draft import located
+from adomian.problem.draft import conjuncts, located
 from adomian.problem.frame import Frame
 from adomian.problem.model import Claim, Problem, Rounded
 
@@ -58,7 +58,7 @@ def _claim(statement: Statement, scope: "_WorkScope") -> Claim:
 def _restriction(guard: Node, builder: Builder) -> sp.Basic:
     """A range of the variables that is just the domain restricts nothing."""
     where = guards.condition(builder, guard)
-    return sp.And(*(part for part in sp.And.make_args(where) if not part.has(*builder.scope.frame.variables)))
+    return sp.And(*(part for part in conjuncts(where) if not part.has(*builder.scope.frame.variables)))
 
 
 def _head(head: Node, builder: Builder) -> tuple[str, sp.Expr | None, tuple[sp.Expr, ...]]:
@@ -199,6 +199,7 @@ class _WorkScope(Scope):
         value = value.replace(
             lambda node: isinstance(node, sp.Derivative), lambda node: node.expr.diff(*node.variable_count)
         )
+        value = value.replace(lambda node: isinstance(node, sp.Subs), lambda node: node.doit(integrals=False))
         names = {call: self.components[call] for call in value.atoms(AppliedUndef) if call in self.components}
         for derivative in value.atoms(sp.Derivative):
             if (label := self.components.get(derivative.expr)) is not None:

@@ -4,18 +4,17 @@ import sympy as sp
 
 from adomian.notation import guards
 from adomian.notation.expressions import Builder
-from adomian.notation.scope import Scope
+from adomian.notation.scope import Scope, Style
 from adomian.notation.statements import Statement
-from adomian.notation.survey import arguments_after
-from adomian.notation.tree import Node, stem
-from adomian.problem.draft import Draft, Equality, Split, Symmetry, located
+from adomian.notation.tree import Node, arguments_after, neighbours, stem
+from adomian.problem.draft import Draft, Equality, Split, Symmetry, conjuncts, located
 from adomian.problem.model import At
 
 
 def add_statement(statement: Statement, scope: Scope, draft: Draft) -> None:
     clause, builder = statement.clause, Builder(scope)
     scope.splits, scope.asides = [], []
-    scope.explicit = not _has_bare_unknown(clause, scope)
+    scope.style = _style(clause, scope)
     with located(clause.place):
         if clause.kind == "property":
             _add_property(clause, builder, draft)
@@ -30,17 +29,21 @@ def add_statement(statement: Statement, scope: Scope, draft: Draft) -> None:
             draft.add_facts(aside, clause.place)
 
 
-def _has_bare_unknown(clause: Node, scope: Scope) -> bool:
-    calls = {
-        head
-        for node in clause.walk()
-        for head, brackets in zip(node.factors, node.factors[1:], strict=False)
-        if arguments_after(brackets) and brackets.tight and not scope.holds_unknown(brackets)
+def _style(clause: Node, scope: Scope) -> Style:
+    following = {
+        head: after for node in clause.walk() if node.kind == "product" for head, after in neighbours(node)
     }
-    return any(
-        node.kind == "name" and scope.is_unknown(stem(node)[0]) and node not in calls
+    uses = [
+        following.get(node)
         for node in clause.walk()
-    )
+        if node.kind == "name" and scope.is_unknown(stem(node)[0])
+    ]
+    brackets = [
+        after for after in uses if after and arguments_after(after) and not scope.holds_unknown(after)
+    ]
+    if len(brackets) < len(uses):
+        return "bare"
+    return "explicit" if any(scope.varies(after) for after in brackets) else "points"
 
 
 def _add_inequality(clause: Node, builder: Builder, draft: Draft) -> None:
@@ -125,7 +128,7 @@ def _restrictions(
     fixed |= {equality.lhs for equality in where.atoms(sp.Equality)}
     # An equation's range is the domain, and so is one that follows the value of a constant.
     gives_data = (fixed or not frame.holds_free_unknown(both)) and not (sides[0].is_Symbol and frame.unknowns)
-    for part in sp.And.make_args(where):
+    for part in conjuncts(where):
         options = sp.Or.make_args(part)
         running = frozenset(s for s in part.free_symbols if scope.is_variable(s.name) and s not in fixed)
         if all(isinstance(option, sp.Equality) and option.lhs in frame.variables for option in options):

@@ -122,6 +122,9 @@ class Builder:
             exponential or self.scope.is_function(stem(node)[0]) or names.is_special(self.scope, node)
         )
 
+    def is_bare_unknown(self, node: Node) -> bool:
+        return node.kind == "name" and self.scope.is_unknown(node.text) and not node.marked("_", "'", "d")
+
     def exponent(self, base: sp.Expr, node: Node, mark: Node, row: list[Node]) -> sp.Expr:
         """Without brackets, that of e takes in the letters that touch it: e^2x is e^(2x)."""
         first, sign = mark.kids[0], -1 if mark.text == "-" else 1
@@ -186,9 +189,8 @@ class Builder:
             return first.content.kind == "sum" == node.content.kind and node.is_group("(")
         if numeric:
             return self.is_plain(node) and (node.text == "pi" or not node.marked("^"))
-        return self.is_plain(first) and (
-            self.is_plain(node) or (node.is_group("(") and not self.scope.holds_unknown(node))
-        )
+        factor = node.is_group("(") and not self.scope.holds_unknown(node)
+        return self.is_plain(first) and (self.is_plain(node) or self.is_bare_unknown(node) or factor)
 
     def is_doubtful(self, first: Node, node: Node, numeric: bool) -> bool:
         """Whether a reader might take the next factor into the denominator."""

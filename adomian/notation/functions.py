@@ -162,6 +162,7 @@ def _bare_argument(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
         doubtful |= (
             row[-1].joint == "*" or row[-1].kind == "group" or (node.text == "log" and not row[-1].tight)
         )
+        doubtful |= builder.is_bare_unknown(row[-1]) and not constant()
         parts.append(builder.phrase(row))
     own, after, name = typed(), row[-1] if row else None, node.typed
     if doubtful:
@@ -189,11 +190,10 @@ def _extends(builder: "Builder", node: Node, constant: bool) -> bool:
         return False
     if builder.is_plain(node):
         return constant or node.tight
-    bare_unknown = (
-        node.kind == "name" and builder.scope.is_unknown(node.text) and not node.marked("_", "'", "d")
-    )
+    if builder.is_bare_unknown(node):
+        return node.tight or (constant and not node.joint)
     divided = node.is_a("fraction", "/") and not any(part.kind == "function" for part in node.walk())
-    return constant and (divided or (bare_unknown and not node.joint) or (node.is_group("(") and node.tight))
+    return constant and (divided or (node.is_group("(") and node.tight))
 
 
 def _takes_divisor(function: Node, argument: list[Node], divisor: Node) -> bool:

@@ -5,9 +5,8 @@ import sympy as sp
 from adomian.notation.expressions import Builder
 from adomian.notation.scope import Scope
 from adomian.notation.statements import Statement
-from adomian.notation.survey import Survey, arguments_after
-from adomian.notation.tree import Node
-from adomian.problem.evidence import Evidence
+from adomian.notation.survey import Survey
+from adomian.notation.tree import Node, arguments_after, neighbours
 from adomian.problem.frame import Frame
 from adomian.problem.model import Equation
 
@@ -20,7 +19,7 @@ def difference_equation(statement: Statement) -> Equation | None:
     names = {
         node.text
         for part in clause.walk()
-        for node, after in zip(part.factors, (*part.factors[1:], None), strict=True)
+        for node, after in neighbours(part)
         if node.kind == "name"
         and len(indices := _indices(node, after)[0]) > 1
         and any(map(_is_shifted, indices))
@@ -63,7 +62,7 @@ class _GridScope(Scope):
     is_problem = False
 
     def __init__(self, names: set[str]) -> None:
-        super().__init__(Frame((), {}), {}, Survey(Evidence()))
+        super().__init__(Frame((), {}), {}, Survey())
         self.names = names
 
     def free_symbol(self, name: str) -> sp.Expr:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from adomian.notation.scope import Scope
 from adomian.notation.tree import Node
-from adomian.problem.draft import Split
+from adomian.problem.draft import Split, conjuncts
 
 if TYPE_CHECKING:
     from adomian.notation.expressions import Builder
@@ -30,7 +30,7 @@ def condition(builder: "Builder", node: Node) -> sp.Basic:
         return sp.And(*(_relation(builder, left, right) for left, right in pairwise(node.kids)))
     if node.kind == "listed":
         return _listed(builder, node)
-    if node.is_a("property", "otherwise") or node.name == "True":
+    if node.is_a("property", "otherwise") or node.name == "True" or builder.scope.is_variable(node.name):
         return sp.true
     if node.is_a("property", "odd", "even") and len(node.kids) < 2:
         with builder.scope.exactly():
@@ -121,16 +121,14 @@ def _without_asides(scope: Scope, conditions: list[sp.Basic]) -> list[sp.Basic]:
     stated = [where for where in conditions if where is not sp.true]
     shared = set.intersection(*(where.free_symbols for where in stated)) if stated else set()
     running = {symbol for symbol in shared if scope.is_variable(symbol.name)}
-    common = set.intersection(*(set(sp.And.make_args(where)) for where in stated)) if stated else set()
+    common = set.intersection(*(set(conjuncts(where)) for where in stated)) if stated else set()
     if len(running) > 1:
         running -= {
             part.lhs for part in common if isinstance(part, sp.Gt | sp.Ge) and part.args == (_TIME, 0)
         }
     kept = []
     for where in conditions:
-        asides = [
-            part for part in sp.And.make_args(where) if running and part.args and not part.has(*running)
-        ]
+        asides = [part for part in conjuncts(where) if running and part.args and not part.has(*running)]
         scope.asides += asides
-        kept.append(sp.And(*(part for part in sp.And.make_args(where) if part not in asides)))
+        kept.append(sp.And(*(part for part in conjuncts(where) if part not in asides)))
     return kept

@@ -7,8 +7,7 @@ import sympy as sp
 from adomian.algebra.special import MittagLeffler
 from adomian.notation import calculus
 from adomian.notation.scope import Scope
-from adomian.notation.survey import arguments_after, bracketed_order
-from adomian.notation.tree import Node, letters, stem
+from adomian.notation.tree import Node, arguments_after, bracketed_order, letters, stem
 from adomian.problem.definitions import check_count
 from adomian.problem.frame import moved
 
@@ -38,6 +37,13 @@ def is_special(scope: Scope, node: Node) -> bool:
     return name in _BESSEL and not set(parts) & set("xyzt") and (name == "J" or len(parts) <= 1)
 
 
+def _is_factor(scope: Scope, node: Node, inside: Node) -> bool:
+    """In Bi(1 - u) and I_0(1 - e^-t) the name is that of a constant."""
+    if node.text in ("I", "K", "Y"):
+        return inside.kind == "sum" and len(inside.kids) > 1
+    return node.text in ("Bi", "H", "delta") and scope.holds_unknown(inside)
+
+
 def read_name(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
     scope = builder.scope
     if (special := scope.special(node, row)) is not None:
@@ -50,7 +56,7 @@ def read_name(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
         )
     if node.name == "D" and len(arguments) > 1:
         return calculus.read_diff(builder, node, row)
-    if arguments and is_special(scope, node):
+    if arguments and is_special(scope, node) and not _is_factor(scope, node, arguments[0]):
         return _special_function(builder, node, row)
     if node.name in _PARTS and len(arguments) == 1 and arguments[0].name and row[-1].tight:
         brackets = row.pop()
@@ -149,9 +155,7 @@ def _function(builder: "Builder", name: str, node: Node, marks: list[Node], row:
         mark for mark in marks if mark.kind in ("_", "'", "d") or _is_order(scope, name, node, mark)
     ]
     others = [mark for mark in marks if mark not in derivatives]
-    called = bool(arguments_after(row[-1] if row else None)) and _is_call(
-        scope, name, node, bool(derivatives), row[-1]
-    )
+    called = bool(arguments_after(row[-1] if row else None)) and _is_call(scope, name, node, row[-1])
     brackets = row.pop() if called else None
     if unknown:
         own, value = frame.variables, frame.unknowns[name]
@@ -165,7 +169,9 @@ def _function(builder: "Builder", name: str, node: Node, marks: list[Node], row:
         else:
             value = calculus.differentiated(builder, value, mark, own)
     if brackets:
-        arguments = [builder.value(argument) for argument in brackets.kids]
+        arguments = [
+            builder.value(_unlabelled(argument, k, scope)) for k, argument in enumerate(brackets.kids)
+        ]
         check_count(name, len(frame.variables if unknown else scope.given[name]), len(arguments))
     elif not unknown:
         arguments = [frame.unknowns[a] if scope.is_unknown(a) else scope.symbol(a) for a in scope.given[name]]
@@ -181,6 +187,12 @@ def _function(builder: "Builder", name: str, node: Node, marks: list[Node], row:
     return builder.marked(value, brackets, brackets.marks, row) if brackets else value
 
 
+def _unlabelled(argument: Node, position: int, scope: Scope) -> Node:
+    """The 0 of u(x, t = 0)."""
+    names = [variable.name for variable in scope.frame.variables[position : position + 1]]
+    return argument.kids[1] if argument.relations == ("=",) and argument.kids[0].name in names else argument
+
+
 def _is_order(scope: Scope, name: str, node: Node, mark: Node) -> bool:
     """Whether a power in brackets is the order of a derivative, as in y^(4)."""
     order = bracketed_order(mark)
@@ -192,32 +204,40 @@ def _is_order(scope: Scope, name: str, node: Node, mark: Node) -> bool:
     return is_order
 
 
-def _is_call(scope: Scope, name: str, node: Node, derived: bool, brackets: Node) -> bool:
+def _is_call(scope: Scope, name: str, node: Node, brackets: Node) -> bool:
     """Whether the brackets after a function hold its arguments; in y(1 - y) they hold a factor."""
-    inside = brackets.kids[0]
+    inside, typed = brackets.kids[0], node.typed + brackets.typed
     if len(brackets.kids) > 1:
         return True
     if not scope.is_unknown(name):
-        usage = scope.survey.evidence.uses.get(name)
-        flux = any(part.kind in ("_", "'", "d") for part in inside.walk()) and scope.holds_unknown(inside)
-        return len(scope.given[name]) == 1 and (
-            bool(inside.name)
-            or (brackets.tight and not (flux and usage and usage.bare))
-            or not (usage and usage.bare)
-        )
+        return len(scope.given[name]) == 1 and _is_argument(scope, name, typed, brackets)
     if scope.holds_unknown(inside) or len(scope.frame.variables) > 1:
         return False
-    usage = scope.survey.evidence.uses[name]
-    if any(head.place == node.place for head in usage.heads) or scope.is_variable(inside.name):
+    if scope.style == "points" or scope.is_variable(inside.name) or inside.names() & set(scope.bound):
         return True
     if not brackets.tight:
-        return inside.kind == "number" or bool(inside.name)
-    if inside.kind != "sum" or len(inside.kids) == 1 or inside.names() & set(scope.bound):
+        return False
+    is_sum = inside.kind == "sum" and len(inside.kids) > 1
+    if is_sum and (scope.style == "bare" or not scope.varies(inside)):
+        scope.warnings.append(
+            f"{typed} was read as a product; for an argument, write each {name} of the equation with its own."
+        )
+        return False
+    if scope.style == "bare":
+        scope.warnings.append(
+            f"{typed} was read as the value of {name} there; put * between them for a product."
+        )
+    return True
+
+
+def _is_argument(scope: Scope, name: str, typed: str, brackets: Node) -> bool:
+    """For a given function. One that is also written bare may be a factor: k(u_xx + u_yy)."""
+    inside, usage = brackets.kids[0], scope.survey.evidence.uses.get(name)
+    if inside.name or usage is None:
         return True
-    if scope.explicit:
-        return True
-    typed = node.typed + brackets.typed
-    scope.warnings.append(
-        f"{typed} was read as a product; for an argument, write every {name} of the equation with its own."
-    )
-    return False
+    if usage.bare:
+        derived = scope.holds_unknown(inside) and any(part.kind in ("_", "'", "d") for part in inside.walk())
+        return brackets.tight and not derived
+    if inside.kind == "sum" and name != "f" and not any(call.certain for call in usage.calls):
+        scope.warnings.append(f"{typed} was read as a function {name}; put * between them for a product.")
+    return True

@@ -1,6 +1,8 @@
 """Tokens into a tree, by the grammar; and what to tell the user when they do not fit it."""
 
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -49,8 +51,15 @@ class _NoLexer(Lexer):
 
 @cache
 def _grammar() -> lark.Lark:
-    text = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return lark.Lark(text, start="clauses", parser="lalr", lexer=_NoLexer, transformer=_Nodes())
+    """The table is kept beside the bytecode. Lark builds it anew if it is stale, damaged or cannot be kept."""
+    here = Path(__file__).parent
+    kept = here / "__pycache__" / f"grammar.{sys.implementation.cache_tag}.table"
+    with suppress(OSError):
+        kept.parent.mkdir(exist_ok=True)
+    text = (here / "grammar.lark").read_text(encoding="utf-8")
+    return lark.Lark(
+        text, start="clauses", parser="lalr", lexer=_NoLexer, transformer=_Nodes(), cache=str(kept)
+    )
 
 
 def _misfit(before: Token | None, token: Token | None) -> InputError:
@@ -145,7 +154,7 @@ def _product(parts: list[Part]) -> Node:
             continue
         if len(operators) > 1:
             part = _sum([*operators[1:], part])
-        elif not operators and factors and part.kind == "number" and factors[-1].last.kind == "NUMBER":
+        elif not operators and factors and part.kind == "number":
             _check_adjacent_numbers(factors[-1], part)
         factors.append(replace(part, joint=operators[0].text if operators else ""))
         operators = []
@@ -154,6 +163,11 @@ def _product(parts: list[Part]) -> Node:
 
 
 def _check_adjacent_numbers(left: Node, right: Node) -> None:
+    if left.kind == "name" and right.tight and left.marks and left.marks[-1].kind == "_":
+        raise right.refusal(
+            f"a number runs into the subscript of {left.typed}",
+            "Name the variables with letters alone, and put a factor in front.",
+        )
     if left.kind == "number" and not left.marks and not right.marks:
         raise right.refusal(
             f"the numbers {left.typed} and {right.typed} stand side by side",

@@ -22,7 +22,6 @@ from adomian.notation.syntax import Script, as_sources, parse_clauses, parse_scr
 from adomian.notation.tree import Node
 from adomian.problem.building import build_problem
 from adomian.problem.draft import Draft, Equality, spelt
-from adomian.problem.evidence import Evidence
 from adomian.problem.frame import Frame
 from adomian.problem.model import Equation, Problem
 from adomian.problem.objects import (
@@ -87,7 +86,7 @@ class _Input:
         return parse_script(as_sources(self.texts), work, frozenset(words | set(self.slots)))
 
     def survey(self, script: Script) -> Survey:
-        survey = Survey(Evidence())
+        survey = Survey()
         survey.add(script.statements)
         for item in self.objects:
             survey_object(item, survey.evidence)
@@ -227,7 +226,7 @@ def read_number(value: object) -> sp.Expr:
 
 
 def _number(node: Node) -> sp.Expr:
-    return _checked(Builder(Scope(Frame((), {}), {}, Survey(Evidence()))).value(node))
+    return _checked(Builder(Scope(Frame((), {}), {}, Survey())).value(node))
 
 
 def _checked(number: sp.Basic) -> sp.Expr:
@@ -269,9 +268,7 @@ def _point_name(key: object) -> str:
     if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):
         return own_name(text)
     clauses, _ = parse_clauses(Source("", text))
-    symbol = (
-        Builder(Scope(Frame((), {}), {}, Survey(Evidence()))).value(clauses[0]) if len(clauses) == 1 else None
-    )
+    symbol = Builder(Scope(Frame((), {}), {}, Survey())).value(clauses[0]) if len(clauses) == 1 else None
     if not isinstance(symbol, sp.Symbol):
         raise InputError(f"'{text[:40]}' is not a name", "Write a point as x=0.3,t=0.1.")
     return str(symbol.name)

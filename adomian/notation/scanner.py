@@ -16,6 +16,7 @@ _LEXEME = re.compile(
       (?P<space>   [^\S\n]+ )
     | (?P<caputo>  (?<![\w)\]}}]) (?:\{{\}})? (?:_\{{?0\}}?)? \^\{{?[Cc]\}}? (?:_\{{?0\}}?)? \ ?(?=D) )
     | (?P<star>    (?<=D) _(?:\*|\{{\*\}}) )
+    | (?P<side>    (?:\^[-+] | \^\{{[-+]\}} | (?<=0)[-+]) (?=\ *[,)]) )
     | (?P<primes>  \^\{{ (?:\\prime\ ?)+ \}} | \^\\prime )
     | (?P<vulgar>  [0-9]+⁄[0-9]+ )
     | (?P<number>  (?:[0-9]+(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][+-]?[0-9]+(?![0-9^]|\.[0-9]))? )
@@ -80,10 +81,9 @@ class _Scanner:
         return Token(kind, text, self.source, start, last + 1, self.gap)
 
     def emit(self, kind: str, text: str) -> None:
-        if kind == "SEPARATOR" and self.tokens and self.tokens[-1].text == text:
-            if text == "\n":
-                return
-        elif len(self.tokens) >= MOST_TOKENS:
+        if text == "\n" and self.tokens and self.tokens[-1].text == text:
+            return
+        if len(self.tokens) >= MOST_TOKENS:
             raise self.here().refusal(
                 f"the problem is longer than the limit of {MOST_TOKENS:,} numbers, names and signs",
                 "Give one problem at a time.",
@@ -92,6 +92,7 @@ class _Scanner:
         self.gap = 0
 
     def lexeme(self, kind: str, text: str) -> None:
+        """The marks of a Caputo derivative and of a one-sided limit, as in u(0+, t), leave no token."""
         if kind == "space":
             self.gap = max(self.gap, 1 if text == " " else 2)
         elif kind == "primes":

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import Literal
 
 import sympy as sp
 
@@ -10,6 +11,9 @@ from adomian.notation.survey import Survey
 from adomian.notation.tree import Node
 from adomian.problem.draft import Split
 from adomian.problem.frame import Frame
+
+# As y alone somewhere, always with arguments, or always at a point.
+Style = Literal["bare", "explicit", "points"]
 
 _CONSTANTS = {"e": sp.E, "pi": sp.pi, "i": sp.I, "oo": sp.oo, "EulerGamma": sp.EulerGamma}
 
@@ -24,8 +28,8 @@ class Scope:
         self.bound: dict[str, sp.Expr] = {}
         self.constants = {name: value for name, value in _CONSTANTS.items() if not self._is_claimed(name)}
         self.warnings: list[str] = []
-        # Whether the current statement writes every unknown with arguments, so that y(t - 1) is no product.
-        self.explicit = True
+        # How the current statement writes the unknown, which tells whether y(t - 1) is a product.
+        self.style: Style = "explicit"
         self.exact = False
         self.splits: list[Split] = []
         # Inequalities that stood among the guards of pieces, but restrict the whole problem.

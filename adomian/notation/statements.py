@@ -72,7 +72,8 @@ def _is_equality(node: Node) -> bool:
 
 def _is_range(node: Node) -> bool:
     if node.kind == "property":
-        return node.text in ("odd", "even") or (node.text == "otherwise" and not node.kids)
+        of_index = all(kid.name in _INDICES for kid in node.kids)
+        return (node.text in ("odd", "even") and of_index) or (node.text == "otherwise" and not node.kids)
     return bool(node.relations) and all(relation in INEQUALITIES for relation in node.relations)
 
 
@@ -84,15 +85,17 @@ def _counts(clause: Node, queue: deque[Node]) -> bool:
 
 def _shares_bound(clause: Node, queue: deque[Node]) -> bool:
     """Whether this is the a of "a, b > 0"."""
-    later = next((node for node in queue if node.joint != "," or node.kind != "name"), None)
-    return clause.kind == "name" and later is not None and later.joint == "," and _is_range(later)
+    later = next((node for node in queue if node.joint != "," or not node.name), None)
+    if not clause.name or later is None or later.joint != "," or len(later.relations) != 1:
+        return False
+    return _is_range(later) and later.kids[0].name not in ("", clause.name)
 
 
 def _ranges(clause: Node, queue: deque[Node]) -> list[Node]:
     """One range, or those that "a, b > 0" and "0 < x, y < 1" stand for."""
-    if clause.kind == "name":
+    if clause.name:
         names = [clause]
-        while queue[0].kind == "name":
+        while queue[0].name:
             names.append(queue.popleft())
         shared = queue.popleft()
         return [*(replace(shared, kids=(name, *shared.kids[1:])) for name in names), shared]

@@ -9,6 +9,8 @@ from adomian.notation.tokens import Token
 INEQUALITIES = ("<", "<=", ">", ">=", "!=", "in")
 EQUALITIES = ("=", ":=", "≈", "~", "->")
 
+_ROMAN = {"iii": 3, "iv": 4, "vi": 6, "vii": 7, "viii": 8}
+
 
 @dataclass(slots=True, eq=False)
 class Node:
@@ -119,3 +121,26 @@ def stem(node: Node) -> tuple[str, list[Node]]:
                 other for other in node.marks if other is not mark
             ]
     return node.text, list(node.marks)
+
+
+def neighbours(node: Node) -> Iterator[tuple[Node, Node | None]]:
+    """Each factor with the one after it."""
+    return zip(node.factors, (*node.factors[1:], None), strict=True)
+
+
+def arguments_after(following: Node | None) -> tuple[Node, ...]:
+    """What stands in the brackets after a name, if those could hold its arguments."""
+    if following is None or following.joint:
+        return ()
+    return following.kids if following.is_group("(") or (following.is_group("[") and following.tight) else ()
+
+
+def bracketed_order(mark: Node) -> int:
+    """The 4 of y^(4) or y^(iv), else 0."""
+    if mark.kind != "^" or mark.text or mark.kids[0].kind != "group":
+        return 0
+    outer, inner = mark.kids[0], mark.kids[0].content
+    rounded = outer.is_group("(") or outer.kids[0].is_group("(")
+    if rounded and inner.kind == "number" and inner.text.isdigit() and not inner.marks:
+        return int(inner.text)
+    return _ROMAN.get("".join(factor.name or "?" for factor in inner.factors).lower(), 0)

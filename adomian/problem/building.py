@@ -12,6 +12,7 @@ from adomian.errors import InputError
 from adomian.problem.definitions import Resolver, take_definitions
 from adomian.problem.draft import Draft, Equality, Fact, Symmetry, located, spelt
 from adomian.problem.frame import moved
+from adomian.problem.intervals import WHOLE_LINE
 from adomian.problem.model import At, Condition, Definition, Domain, Equation, Problem, derivative_orders
 from adomian.problem.ranges import Extent, Ranges
 from adomian.problem.symmetries import with_symmetries
@@ -64,6 +65,14 @@ class _Building:
                 yield from [Fact(fact) for fact, true in zip(facts, holds, strict=True) if true][:1]
 
     def add_equality(self, equality: Equality) -> None:
+        head = equality.lhs
+        if isinstance(head, AppliedUndef) and head.name in self.stated and self.stated[head.name].splits:
+            if all(argument.is_number for argument in head.args) and not self.frame.holds_unknown(
+                equality.rhs
+            ):
+                return self.draft.notes.append(
+                    f"The value {spelt(head)} at a single point changes no integral."
+                )
         rhs = self.resolve(equality.rhs)
         extents = self.ranges.extents(equality, self.frame.variables)
         if equality.lhs is None:
@@ -111,9 +120,7 @@ class _Building:
     def check_idle(self, equality: Equality, lhs: sp.Expr, rhs: sp.Expr) -> None:
         """An equality with no unknown is refused, unless it changes nothing."""
         head = equality.lhs
-        if isinstance(head, AppliedUndef) and head.name in self.stated and self.stated[head.name].splits:
-            self.draft.notes.append(f"The value {spelt(head)} at a single point changes no integral.")
-        elif lhs != rhs and (sp.count_ops(lhs - rhs) > 50 or sp.expand(lhs - rhs) != 0):
+        if lhs != rhs and (sp.count_ops(lhs - rhs) > 50 or sp.expand(lhs - rhs) != 0):
             if isinstance(head, AppliedUndef) and head.name not in self.stated:
                 known = ", ".join(self.frame.unknowns)
                 raise InputError(f"{head.name} is in no equation", f"The unknown is {known}: check the name.")
@@ -129,7 +136,7 @@ class _Building:
 
     def define(self, definition: Definition, extents: list[Extent]) -> None:
         if len(definition.arguments) == 1 and extents and not extents[0].pieces.complete:
-            definition = replace(definition, span=extents[0].span)
+            definition = replace(definition, span=None if extents[0].span == WHOLE_LINE else extents[0].span)
         symmetries = [item for item in self.symmetries if item.name == definition.name]
         if symmetries:
             definition = with_symmetries(definition, symmetries, self.ranges, bool(self.frame.unknowns))
@@ -171,11 +178,9 @@ class _Building:
                 self.add_arbitrary(symmetry)
         for name, equality in self.stated.items():
             is_function = equality.lhs is not None and bool(equality.lhs.args)
-            if (
-                name not in self.resolve.used
-                and (self.equations or not is_function)
-                and len(self.draft.equalities) > 1
-            ):
+            # In u(x,0) = f(x) = x^2 the name f is only an aside.
+            aside = is_function and any(other.rhs == equality.rhs for other in self.rest)
+            if name not in self.resolve.used and (self.equations or not is_function) and not aside:
                 self.draft.warnings.append(f"{name.replace('lamda', 'lambda')} is defined but never used.")
 
     def add_arbitrary(self, symmetry: Symmetry) -> None:

@@ -22,6 +22,8 @@ def take_definitions(draft: Draft) -> tuple[dict[str, Equality], list[Symmetry],
         with located(equality.place):
             if symmetry := _symmetry(equality):
                 symmetries.append(symmetry)
+                for split in equality.splits:
+                    draft.add_facts(split.guards[0], equality.place)
             elif (definition := _definition(equality, draft)) is None:
                 rest.append(equality)
             elif not _same(found.setdefault(definition.lhs.name, definition), definition):
@@ -212,9 +214,7 @@ def rebuilt(expr: sp.Basic, parts: Sequence[sp.Basic], frame: Frame) -> sp.Basic
             return sp.Derivative(*parts)
         return inner.diff(*parts[1:])
     value = combine(expr.func, parts)
-    return (
-        value.doit(integrals=False) if isinstance(value, sp.Subs) and not value.atoms(AppliedUndef) else value
-    )
+    return value.doit(integrals=False) if isinstance(value, sp.Subs) else value
 
 
 def put(value: sp.Expr, arguments: Sequence[sp.Symbol], given: Sequence[sp.Basic]) -> sp.Expr:

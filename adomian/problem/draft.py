@@ -63,7 +63,12 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
 
     def add_facts(self, condition: sp.Basic, place: Place | None) -> None:
-        self.facts += [Fact(part, place) for part in sp.And.make_args(condition)]
+        self.facts += [Fact(part, place) for part in conjuncts(condition)]
+
+
+def conjuncts(condition: sp.Basic) -> tuple[sp.Basic, ...]:
+    """In a fixed order, which And.make_args does not give."""
+    return condition.args if isinstance(condition, sp.And) else (condition,)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from adomian.derivation import Derivation, Formula, sentence
 from adomian.display import Listed, chain
@@ -31,8 +32,23 @@ def record_problem(problem: Problem, derivation: Derivation) -> None:
     if _needs_arguments(problem):
         plural = "s are functions" if len(problem.unknowns) > 1 else " is a function"
         derivation.say(f"The unknown{plural} of {{}}.", Listed(*problem.variables))
+    if arbitrary := _arbitrary(problem):
+        plural = "s {} are" if len(arbitrary) > 1 else " {} is"
+        derivation.say(f"The function{plural} arbitrary.", Listed(*map(sp.Symbol, arbitrary)))
     for note in problem.notes:
         derivation.say(note)
+
+
+def _arbitrary(problem: Problem) -> list[str]:
+    sides = [side for item in (*problem.equations, *problem.conditions) for side in (item.lhs, item.rhs)]
+    calls = sp.Tuple(*sides, *(item.value for item in problem.definitions)).atoms(AppliedUndef)
+    known = {unknown.name for unknown in problem.unknowns}
+    known |= {item.name for item in problem.definitions if not _is_undefined(item)}
+    return sorted({call.name for call in calls} - known)
+
+
+def _is_undefined(definition: Definition) -> bool:
+    return isinstance(definition.value, AppliedUndef) and definition.value.name == definition.name
 
 
 def _needs_arguments(problem: Problem) -> bool:
@@ -46,9 +62,7 @@ def _record_definition(definition: Definition, problem: Problem, derivation: Der
     head = function(*arguments) if arguments else sp.Symbol(name)
     plain = span and not definition.value.has(sp.Piecewise) and problem.domains.get(arguments[0]) != span
     note = sentence("for {}", _range(arguments[0], span)) if span and plain else None
-    if definition.value == head:
-        derivation.say("The function {} is arbitrary.", head)
-    else:
+    if not _is_undefined(definition):
         derivation.add(Formula((head, definition.value), note=note))
     if definition.period is not None:
         derivation.add(Formula((function(arguments[0] + definition.period), head)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from adomian.errors import Place
 
 # Stand-ins for the variable of a derivative that does not name one.
-PRIME, DOT, SPACE = "'", ".", "laplacian"
+PRIME, DOT, FRACTIONAL, SPACE = "'", ".", "^", "∇"
 
 # Names that are variables wherever they can be, in the order in which they are written as arguments.
 USUAL_VARIABLES = ("x", "y", "z", "r", "rho", "theta", "phi", "xi", "eta", "s", "tau", "t")

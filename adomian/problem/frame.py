@@ -106,4 +106,9 @@ class Frame:
 
 def moved(function: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """A function or its derivative at other arguments, in SymPy's own form."""
-    return function.subs(point) if isinstance(function, sp.Derivative) else function.xreplace(point)
+    point = {variable: value for variable, value in point.items() if variable != value}
+    if not isinstance(function, sp.Derivative):
+        return function.xreplace(point)
+    if all(value.is_Symbol and value not in function.free_symbols for value in point.values()):
+        return function.subs(point)
+    return sp.Subs(function, tuple(point), tuple(point.values()))

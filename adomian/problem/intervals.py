@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from adomian.errors import InputError
-from adomian.problem.draft import spelt
+from adomian.problem.draft import conjuncts, spelt
 from adomian.problem.knowledge import Knowledge
 from adomian.problem.model import Domain
 
@@ -27,7 +27,7 @@ def intervals(guard: sp.Basic, x: sp.Symbol, resolve: Resolve, known: Knowledge)
     if isinstance(guard, sp.Or):
         unions = [intervals(part, x, resolve, known) for part in guard.args]
         return None if None in unions else [part for union in unions for part in union or ()]
-    relations = sp.And.make_args(guard)
+    relations = conjuncts(guard)
     if not all(isinstance(relation, Relational) for relation in relations):
         return None
     if any(isinstance(relation, sp.Equality) for relation in relations):

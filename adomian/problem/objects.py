@@ -184,7 +184,12 @@ class Translator:
                 raise InputError(
                     "a derivative has a symbolic order", "Write a fractional one as text: D_t^alpha u."
                 )
-            expr = self.frame.differentiate(expr, variable, order)
+            if variable.is_Symbol:
+                expr = self.frame.differentiate(expr, variable, order)
+            else:
+                # f'(u), which SymPy writes as a derivative by the unknown.
+                slot = sp.Dummy("xi")
+                expr = sp.Subs(sp.Derivative(expr.xreplace({variable: slot}), (slot, order)), slot, variable)
         return expr
 
     def substitution(self, expr: sp.Subs) -> sp.Expr:

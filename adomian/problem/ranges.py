@@ -24,6 +24,7 @@ from adomian.problem.intervals import (
 from adomian.problem.knowledge import Knowledge, names_of_product
 from adomian.problem.model import Condition, Domain, Equation, derivative_orders
 
+_RADII = ("r", "rho")
 _PLAIN_RANGE = "Give each variable a range between constants, such as 0 < x < L."
 
 
@@ -128,6 +129,8 @@ class Ranges:
                     raise InputError(
                         f"{spelt(x)} = {spelt(point)} is not a real point", "Give a real one.", place
                     )
+                if x.name in _RADII:
+                    self.known.take_length(point, "a radius")
             stated = self.domains.get(x, WHOLE_LINE)
             if len(places) > 1:
                 points = sorted(sorted(places, key=str), key=cmp_to_key(self._order))
@@ -149,8 +152,9 @@ class Ranges:
     def add_extents(self, extents: list[tuple[sp.Symbol, Extent]]) -> None:
         """Pieces imply the domain where nothing else gives it, and must cover it."""
         for x, domain in self.domains.items():
-            if x.name in ("r", "rho") and domain.low is -sp.oo and (x, -sp.oo) not in self._endless:
+            if x.name in _RADII and domain.low is -sp.oo and (x, -sp.oo) not in self._endless:
                 self.domains[x] = Domain(sp.S.Zero, domain.high)
+                require_extent(self.domains[x], x, self.known)
         for x, extent in extents:
             if x not in self.domains and not extent.pieces.complete and extent.span != WHOLE_LINE:
                 self.domains[x] = extent.span
@@ -186,4 +190,4 @@ class Ranges:
             return ""
         if variable == time:
             return {1: "a diffusivity", 2: "a wave speed"}.get(order, "")
-        return "space" if order == 2 else ""
+        return "space" if order in (2, 4) else ""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from adomian.errors import InputError
-from adomian.problem.evidence import DOT, PRIME, SPACE, USUAL_VARIABLES, Call, Evidence, Usage
+from adomian.problem.evidence import DOT, FRACTIONAL, PRIME, SPACE, USUAL_VARIABLES, Call, Evidence, Usage
 
 _USUAL_UNKNOWNS = ("u", "v", "w")
 _USUAL_FUNCTIONS = ("f", "g", "F", "G", "phi", "psi")
@@ -92,7 +92,11 @@ def _defined(evidence: Evidence, derived: list[str]) -> dict[str, tuple[str, ...
     """The functions with a definition, f(x) = ..., and their arguments; y(a) = 1 is a condition instead."""
     defined = {}
     for name, usage in evidence.uses.items():
-        heads = [head for head in usage.heads if all(head.names) and len(set(head.names)) == len(head.names)]
+        heads = [
+            head
+            for head in usage.heads
+            if all(head.names) and len(set(head.names)) == len(head.names) and not head.order
+        ]
         if not heads or _is_circular(evidence, name):
             continue
         arguments = heads[0].names
@@ -106,12 +110,11 @@ def _defined(evidence: Evidence, derived: list[str]) -> dict[str, tuple[str, ...
 
 def _unknowns(evidence: Evidence, derived: list[str], defined: dict[str, tuple[str, ...]]) -> tuple[str, ...]:
     uses = evidence.uses
-    free = [name for name in uses if name not in defined and (name in derived or not _is_constant(name))]
-    found = {
-        name
-        for name in free
-        if uses[name].heads and (name in derived or not derived or _is_shared(uses[name]))
-    }
+    free = [name for name in uses if name not in defined and name not in ("pi", "oo")]
+    set_somewhere = [
+        name for name in free if any(head.certain or name in derived for head in uses[name].heads)
+    ]
+    found = {name for name in set_somewhere if name in derived or not derived or _is_shared(uses[name])}
     found |= {
         name for name in free if uses[name].calls and uses[name].assigned and _is_circular(evidence, name)
     }
@@ -130,10 +133,6 @@ def _unknowns(evidence: Evidence, derived: list[str], defined: dict[str, tuple[s
         found = set(sorted(inside + enclosed, key=lambda name: name not in _USUAL_UNKNOWNS)[:1])
     found |= {name for name in defined if uses[name].needs_integral and uses[name].needs & found}
     return tuple(sorted(found, key=lambda name: (_first_statement(evidence, name), list(uses).index(name))))
-
-
-def _is_constant(name: str) -> bool:
-    return name in ("pi", "oo")
 
 
 def _is_shared(usage: Usage) -> bool:
@@ -159,16 +158,20 @@ def _variables(
     usages = [evidence.uses[name] for name in unknowns]
     marks = [*evidence.differentials, *(mark for usage in usages for mark in usage.differentials)]
     subscripts = [letters for usage in usages for letters in usage.subscripts]
-    needed = {mark for mark in marks if mark not in (PRIME, DOT, SPACE)}
-    needed |= {"t"} if DOT in marks and len(needed | {x for s in subscripts for x in s}) > 0 else set()
+    needed = {mark for mark in marks if mark not in (PRIME, DOT, FRACTIONAL, SPACE)}
+    if {DOT, FRACTIONAL} & set(marks) and (subscripts or SPACE in marks) and PRIME not in marks:
+        needed |= (
+            {"t"} if SPACE in marks or any(set(letters) <= _NEVER_LABELS for letters in subscripts) else set()
+        )
     for letters in subscripts:
         if set(letters) <= _NEVER_LABELS or (
             letters[1:] and len(set(letters)) == 1 and letters[0] in USUAL_VARIABLES[:-3]
         ):
             needed |= set(letters)
     needed -= set(unknowns)
-    possible = [] if PRIME in marks else [x for letters in subscripts for x in letters if x not in unknowns]
     calls = _calls(evidence, unknowns)
+    ordinary = PRIME in marks or (marks and calls and len(calls[0].names) == 1)
+    possible = [] if ordinary else [x for letters in subscripts for x in letters if x not in unknowns]
     if not calls:
         needed |= {letter for letter in possible if letter in USUAL_VARIABLES and letter != "s"}
         if SPACE in marks and needed <= {"t"}:
@@ -253,13 +256,14 @@ def _lone_variable(
     seen = [name for name in ("x", "t") if name in uses and name not in unknowns and not uses[name].assigned]
     if len(seen) == 1 and (DOT not in marks or seen == ["t"]):
         return seen[0]
-    choices = ("t", "x", "s") if DOT in marks or "x" in unknowns else ("x", "t", "s")
+    choices = ("t", "x", "s") if {DOT, FRACTIONAL} & set(marks) or "x" in unknowns else ("x", "t", "s")
     variable = next(
         (name for name in choices if name not in unknowns and not (name in uses and uses[name].assigned)),
         "tau",
     )
     doubtful = [name for name in (*seen, "z", "s", "xi", "eta", "theta") if evidence.is_bare(name)]
-    doubtful += [name for name in evidence.ranged if name == "r"]
+    if not seen and evidence.is_bare("r") and ("r" in evidence.ranged or uses[unknowns[0]].order > 1):
+        doubtful.append("r")
     for name in doubtful:
         if name != variable and name not in unknowns and not uses[name].assigned:
             warnings.append(
@@ -295,8 +299,10 @@ def _given(
             continue
         conventional = name.rstrip("_0123456789") in _USUAL_FUNCTIONS and not usage.bare
         spread = any(len(call.names) > 1 for call in usage.calls)
-        if named or spread or usage.differentials or usage.heads or (usage.calls and conventional):
-            given[name] = (
-                named[0] if named else variables[: len(usage.calls[0].names) if usage.calls else None]
-            )
+        set_somewhere = any(head.certain for head in usage.heads)
+        if named:
+            given[name] = named[0]
+        elif spread or set_somewhere or usage.differentials or (usage.calls and conventional):
+            count = len(usage.calls[0].names) if usage.calls else len(variables)
+            given[name] = (*variables, *(f"s_{k}" for k in range(count)))[:count]
     return given
