@@ -9,7 +9,7 @@ import sympy as sp
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.cases import as_steps
 from adomian.algebra.expression import size
-from adomian.algebra.forms import shortened
+from adomian.algebra.forms import factors_of, shortened
 from adomian.algebra.fractional import caputo
 from adomian.algebra.integration import evaluated
 from adomian.algebra.limits import value_at
@@ -184,7 +184,7 @@ def _local_facts(problem: Problem, solution: Solution) -> tuple[sp.Expr, ...]:
     facts = [variable for variable in starts if any(e.residual.has(Caputo) for e in problem.equations)]
     for argument in dict.fromkeys(arguments):
         if argument is not None and argument.free_symbols & set(starts) and not argument.has(sp.I):
-            for factor in _factors(argument, problem.region):
+            for factor in factors_of(argument, problem.region):
                 if problem.region.sign(factor) is None and (sign := _sign_at_start(factor, starts, problem)):
                     facts.append(sign * factor)
     return tuple(sorted(set(facts), key=sp.default_sort_key))
@@ -192,15 +192,6 @@ def _local_facts(problem: Problem, solution: Solution) -> tuple[sp.Expr, ...]:
 
 def _branch_argument(node: sp.Expr) -> sp.Expr | None:
     return None if node.is_Pow and node.exp.is_Integer else node.args[0]
-
-
-def _factors(expr: sp.Expr, region: Assumptions) -> list[sp.Expr]:
-    try:
-        ring = Ring([expr], region)
-        element = ring.convert(expr)
-        return [ring.express(factor) for factor, _ in ring.factorize(element)[1]] if element else []
-    except ArithmeticError:
-        return []
 
 
 def _sign_at_start(expr: sp.Expr, starts: Mapping[sp.Symbol, sp.Expr], problem: Problem) -> int | None:

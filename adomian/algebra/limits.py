@@ -12,7 +12,7 @@ _NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
 
 def value_at(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str = "+") -> sp.Expr | None:
     """None if there is no finite value, or none was found."""
-    value = expr.subs(x, point)
+    value = expr.subs(x, point).replace(_is_empty_integral, lambda _: sp.S.Zero)
     if value.has(*_NOT_FINITE):
         value = _by_series(expr, x, point) if point.is_finite else None
     if value is None:
@@ -22,6 +22,12 @@ def value_at(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str = "+") -> sp
     # Zero to a symbolic power: such an exponent is an order of growth, taken as positive.
     return value.replace(
         lambda e: e.is_Pow and e.base == 0 and not e.exp.could_extract_minus_sign(), lambda _: sp.S.Zero
+    )
+
+
+def _is_empty_integral(node: sp.Basic) -> bool:
+    return isinstance(node, sp.Integral) and any(
+        len(limit) == 3 and limit[1] == limit[2] for limit in node.limits
     )
 
 

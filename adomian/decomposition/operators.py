@@ -14,6 +14,8 @@ from adomian.algebra.series import NoSeries, Series
 from adomian.algebra.special import Caputo
 from adomian.display import Factors
 
+_ROUNDED_DIGITS = 30
+
 
 class Operator(ABC):
     @abstractmethod
@@ -109,18 +111,24 @@ class Singular(Operator):
 
 @dataclass(frozen=True)
 class Fractional(Operator):
-    """The Caputo derivative from 0."""
+    """The Caputo derivative from 0. If ``rounded``, gamma values become numbers, which keeps long sums small."""
 
     variable: sp.Symbol
     order: sp.Expr
+    rounded: bool = False
 
     def applied(self, unknown: sp.Expr) -> sp.Expr:
         return Caputo(unknown, self.variable, self.order)
 
     def invert(self, element: Element, integrator: Integrator) -> Element:
-        return termwise(
-            element, self.variable, lambda term: fractional_integral(term, self.variable, self.order)
-        )
+        def rule(term: sp.Expr) -> sp.Expr | None:
+            image = fractional_integral(term, self.variable, self.order)
+            if image is None or not self.rounded:
+                return image
+            number, rest = image.as_independent(*image.free_symbols, as_Add=False)
+            return sp.Rational(number.evalf(_ROUNDED_DIGITS)) * rest
+
+        return termwise(element, self.variable, rule)
 
     def written(self, expr: sp.Expr) -> sp.Expr:
         t = self.variable
@@ -131,7 +139,7 @@ class Fractional(Operator):
         return Factors(1 / sp.gamma(self.order), sp.Integral(integrand, (s, 0, t)))
 
     def given(self, values: Mapping[sp.Symbol, sp.Expr]) -> Operator:
-        return Fractional(self.variable, self.order.subs(values))
+        return Fractional(self.variable, self.order.subs(values), self.rounded)
 
 
 def termwise(element: Element, t: sp.Symbol, rule: Callable[[sp.Expr], sp.Expr | None]) -> Element:

@@ -126,6 +126,12 @@ class GeneralPolynomials:
             raise NoSeries
         return None
 
+    @property
+    def is_grouped(self) -> bool:
+        """False while everything so far has been a polynomial, which needs no grouping."""
+        ring = self._ring
+        return bool(ring.factors) or not all(g.expr.is_Symbol or g.expr.is_number for g in ring.generators)
+
     def __getitem__(self, n: int) -> sp.Expr:
         return sp.Add(*self.groups(n))
 
@@ -134,7 +140,7 @@ class GeneralPolynomials:
         ring = self._ring
         element = self._series[n]
         names = [ring.express(later) for later in self._later]
-        if not element.denominator and all(g.expr.is_Symbol or g.expr.is_number for g in ring.generators):
+        if not self.is_grouped:
             return list(sp.Add.make_args(ring.express(element)))
         by_shape: dict[sp.Expr, list[sp.Expr]] = {}
         degrees: dict[sp.Expr, int] = {}

@@ -154,7 +154,7 @@ def general_term(recursion: Recursion, name: str, count: int, n: sp.Symbol) -> t
 def mittag_leffler_sum(recursion: Recursion, name: str, count: int) -> Found | None:
     """The sum of components that are r^n t^p/Gamma(p + 1), p rising in steps; in two interleaved halves if need be."""
     split = recursion.split
-    if (found := strands(recursion, name, count)) is None:
+    if (found := strands(recursion, name, count)) is None or found.step == 0:
         return None
     search = Search(recursion.ring, split.variable)
     expr = sp.S.Zero

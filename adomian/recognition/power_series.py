@@ -90,9 +90,11 @@ class SeriesGuesser:
         label = part.unknown.subs(t, step)
         guessers = _in_space(split.space, part.initial.subs(t, split.origin)) if split.space else ALL
         for found in guesses(twin, label, guessers):
-            notes: list[Block] = [sentence("Collected in powers of {}, the components give", step)]
+            notes: list[Block] = [sentence("Power by power in {}, the recursion gives", step)]
             if step != t:
-                notes[0] = sentence("In powers of {}, the components give", sp.Eq(step, t - split.origin))
+                notes[0] = sentence(
+                    "Power by power in {}, the recursion gives", sp.Eq(step, t - split.origin)
+                )
             notes.append(Formula((label, twin.shown())))
             yield Found(found.expr.subs(step, t - split.origin), (*notes, *found.notes))
 

@@ -24,6 +24,7 @@ from adomian.verification import Verification, verify
 
 SECONDS = 2.0
 
+_SUMMING = "Summing the series"
 _VERIFYING_SECONDS = 4.0
 _MOST_CANDIDATES = 24
 _SCREENED_TERMS = 8
@@ -37,6 +38,10 @@ class Guess:
     title: str
     solution: dict[str, sp.Expr]
     notes: tuple[Block, ...]
+
+    @property
+    def sums_the_series(self) -> bool:
+        return self.title == _SUMMING
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,7 @@ def _guarded(guesses: Iterator[Guess]) -> Iterator[Guess]:
 
 def _summed(candidate: Candidate) -> Guess:
     notes = tuple(block for found in candidate.values() for block in found.notes)
-    return Guess("Summing the series", {name: found.expr for name, found in candidate.items()}, notes)
+    return Guess(_SUMMING, {name: found.expr for name, found in candidate.items()}, notes)
 
 
 def _stopping(recursion: Recursion) -> Iterator[Guess]:
@@ -108,7 +113,7 @@ def _stopping(recursion: Recursion) -> Iterator[Guess]:
     ]
     for name, part in parts.items():
         notes.append(Formula((part.unknown, Terms(*(sub(name, n) for n in range(last))), solution[name])))
-    yield Guess("Summing the series", solution, tuple(notes))
+    yield Guess(_SUMMING, solution, tuple(notes))
 
 
 def _screen(taylor: Taylor, count: int) -> Screen:

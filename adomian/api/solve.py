@@ -1,0 +1,304 @@
+"""``solve``: the entry point that chooses a method, and its result."""
+
+import math
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from adomian.answer import Answer, Estimate, Modes, Point, Status
+from adomian.api.options import points, term_count
+from adomian.api.result import Result, recorded
+from adomian.derivation import Cell, Derivation, Table
+from adomian.errors import InputError, Unsupported
+from adomian.notation.reader import read_point, read_problem
+from adomian.problem.echo import record_problem
+from adomian.problem.model import Problem
+from adomian.solving.methods import METHODS, find_answer
+from adomian.solving.values import bound, estimate, sample
+from adomian.timelimit import run_limited
+
+if TYPE_CHECKING:
+    from adomian.pictures.model import Picture
+
+_HIGHEST_PADE_DEGREE = 60
+_EIGENVALUES_LISTED = 5
+
+
+class Solution(Result):
+    """With one unknown an attribute holds its value; for a system, a dict by name. What does not apply is None."""
+
+    def __init__(
+        self, problem: Problem, answer: Answer, derivation: Derivation, timeout: float | None
+    ) -> None:
+        super().__init__(derivation)
+        self._problem, self._answer, self._timeout = problem, answer, timeout
+        self._estimates: list[Estimate] = []
+        self._pade: dict[str, sp.Expr] | None = None
+
+    def _outward(self, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: self._outward(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._outward(item) for item in value]
+        return self._problem.for_caller(value) if isinstance(value, sp.Basic) else value
+
+    def _by_unknown(self, values: Mapping[str, Any] | None) -> Any:
+        if values is None:
+            return None
+        return self._outward(next(iter(values.values())) if len(values) == 1 else values)
+
+    @property
+    def status(self) -> Status:
+        return self._answer.status
+
+    @property
+    def method(self) -> str:
+        return self._answer.method
+
+    @property
+    def solution(self) -> Any:
+        return self._by_unknown(self._answer.solution)
+
+    @property
+    def components(self) -> Any:
+        """u_0, u_1, ... of the standard recursion."""
+        return self._by_unknown(self._answer.components)
+
+    @property
+    def general_term(self) -> Any:
+        return self._by_unknown(self._answer.general_term)
+
+    @property
+    def partial_sum(self) -> Any:
+        components = self._answer.components
+        sums = components and {name: sp.Add(*row) for name, row in components.items()}
+        return self._by_unknown(self._answer.partial_sum or sums)
+
+    @property
+    def residual(self) -> Any:
+        """What the partial sum of a truncated answer leaves in the equation; a list for a system."""
+        found = self._answer.residual
+        return self._outward(found[0] if found and len(found) == 1 else found)
+
+    @property
+    def radius(self) -> float | None:
+        """An estimate of the radius of convergence of a truncated answer."""
+        return self._answer.radius
+
+    @property
+    def validity(self) -> Any:
+        """Where a closed form holds, if that is not everywhere."""
+        return self._outward(self._answer.validity)
+
+    @property
+    def eigenvalues(self) -> list[dict[str, Any]]:
+        """One entry for each variable with an eigenproblem, with the keys of the JSON."""
+        return self._outward([_eigenvalue_data(modes) for modes in self._answer.modes])
+
+    @property
+    def limit(self) -> Any:
+        """The solution as time goes to infinity, where a series gives it."""
+        return self._outward(self._answer.limit)
+
+    @property
+    def values(self) -> list[Any]:
+        """The value at each point of ``at``; None where no number can be trusted."""
+        return [self._by_unknown(found.values) for found in self._estimates]
+
+    def pade(self, numerator: int, denominator: int) -> Any:
+        """The Pade approximant of these degrees, in the variable of the series."""
+        return self._by_unknown(
+            run_limited(self._timeout, lambda: _pade(self._answer, numerator, denominator))
+        )
+
+    def __call__(self, *coordinates: Any, **values: Any) -> Any:
+        """The variables in the unknown's order or by name, and parameters by name; numbers or arrays.
+
+        A value that cannot be trusted is NaN, with a warning.
+        """
+        import numpy as np
+
+        names = [x.name for x in self._problem.variables]
+        if len(coordinates) > len(names):
+            raise InputError(f"the solution takes only ({', '.join(names)})", "Give parameters by name.")
+        given = dict(zip(names, coordinates, strict=False)) | values
+        grids = {name: np.asarray(value, dtype=float) for name, value in given.items() if np.ndim(value)}
+        point = read_point({name: value for name, value in given.items() if name not in grids})
+        if not grids:
+            return self._by_unknown(self._numbers(point))
+        if self.status != "truncated":
+            grids |= {name: np.asarray(float(point.pop(name))) for name in names if name in point}
+            return self._by_unknown(sample(self._problem, self._answer, point, grids))
+        arrays = dict(zip(grids, np.broadcast_arrays(*grids.values()), strict=True))
+        shape = np.shape(next(iter(arrays.values())))
+        rows = [
+            self._numbers(point | read_point({n: a[k] for n, a in arrays.items()})) for k in np.ndindex(shape)
+        ]
+        unknowns = [unknown.name for unknown in self._problem.unknowns]
+        return self._by_unknown({name: np.reshape([row[name] for row in rows], shape) for name in unknowns})
+
+    def _numbers(self, point: Point) -> dict[str, float | complex]:
+        found = run_limited(self._timeout, lambda: estimate(self._problem, self._answer, point))
+        if found.warning:
+            warnings.warn(_located(point, found.warning), RuntimeWarning, stacklevel=3)
+        return {name: math.nan if value is None else value for name, value in found.values.items()}
+
+    def _data(self) -> dict[str, Any]:
+        answer = self._answer
+        data: dict[str, Any] = {"status": answer.status, "method": answer.method, "solution": answer.solution}
+        data["values"] = [dict(found.values) for found in self._estimates]
+        data["errors"] = [found.error if math.isfinite(found.error) else None for found in self._estimates]
+        optional = {
+            "components": answer.components,
+            "general_term": answer.general_term,
+            "validity": answer.validity,
+            "partial_sum": answer.partial_sum,
+            "residual": answer.residual,
+            "radius": sp.oo if answer.radius == math.inf else answer.radius,
+            "pade": self._pade,
+            "eigenvalues": [_eigenvalue_data(modes) for modes in answer.modes] or None,
+            "steady_state": answer.steady_state,
+            "limit": answer.limit,
+        }
+        return data | {key: value for key, value in optional.items() if value is not None}
+
+    def _picture(self, values: dict[str, sp.Expr]) -> "Picture":
+        from adomian.pictures.solution import solution_picture
+
+        return solution_picture(self._problem, self._answer, values)
+
+
+def _eigenvalue_data(modes: Modes) -> dict[str, Any]:
+    try:
+        lowest = modes.numbers({}, _EIGENVALUES_LISTED) if modes.numbers else None
+    except InputError:
+        lowest = None  # a parameter has no value
+    return {
+        "variable": modes.variable,
+        "index": modes.index,
+        "first": modes.first,
+        "eigenvalue": modes.eigenvalue,
+        "eigenfunctions": list(modes.eigenfunctions),
+        "special": [{"eigenvalue": value, "eigenfunction": function} for value, function in modes.special],
+        "equation": modes.equation,
+        "lowest": lowest,
+    }
+
+
+def _located(point: Point, text: str) -> str:
+    where = ", ".join(f"{name} = {float(value):g}" for name, value in point.items())
+    return f"At {where}: {text.rstrip('.')}."
+
+
+def _pade(answer: Answer, above: object, below: object) -> dict[str, sp.Expr]:
+    if (
+        not (isinstance(above, int) and isinstance(below, int))
+        or not 0 <= min(above, below) <= max(above, below) <= _HIGHEST_PADE_DEGREE
+    ):
+        raise InputError(
+            "a Pade approximant needs two whole degrees",
+            f"Give each from 0 to {_HIGHEST_PADE_DEGREE}, as in 3/3.",
+        )
+    if answer.pade is None:
+        raise Unsupported("only a decomposition series has Pade approximants", "Choose the method adomian.")
+    return answer.pade(above, below)
+
+
+def _degrees(pade: str | None, problem: Problem) -> tuple[int, int] | None:
+    if (text := problem.options.get("pade") if pade is None else pade) is None:
+        return None
+    if (match := re.fullmatch(r"\[?\s*([0-9]{1,4})\s*/\s*([0-9]{1,4})\s*\]?", str(text))) is None:
+        raise InputError(f"'{str(text)[:40]}' names no Pade approximant", "Give the two degrees, as in 3/3.")
+    return int(match[1]), int(match[2])
+
+
+def _write_values(
+    problem: Problem, answer: Answer, places: list[Point], derivation: Derivation
+) -> list[Estimate]:
+    names = [unknown.name for unknown in problem.unknowns]
+    estimates: list[Estimate] = []
+    rows: list[tuple[Cell, ...]] = []
+    columns = list(dict.fromkeys(name for point in places for name in point))
+    for point in places:
+        if answer.status != "no-solution" and not any(x.name in point for x in problem.variables):
+            # Values for parameters alone serve a plot.
+            bound(problem, answer, point)
+            estimates.append(Estimate(dict.fromkeys(names), math.inf))
+            continue
+        estimates.append(found := estimate(problem, answer, point))
+        if found.warning:
+            derivation.warn(_located(point, found.warning))
+        error = (
+            ""
+            if not math.isfinite(found.error)
+            else f"{found.error:.0e}"
+            if found.error > 1e-15
+            else "below 1e-15"
+        )
+        rows.append(
+            (
+                *(_cell(point.get(name, "")) for name in columns),
+                *(_cell(found.values[name], found.error) for name in names),
+                error,
+            )
+        )
+    if rows:
+        derivation.section("Values", "result")
+        derivation.add(Table((*map(sp.Symbol, columns), *problem.unknowns, "estimated error"), tuple(rows)))
+    return estimates
+
+
+def _cell(value: object, error: float = 0.0) -> Cell:
+    """A number with no more digits than its error allows."""
+    if isinstance(value, sp.Expr):
+        return f"{float(value):.12g}" if value.is_Rational and 10**12 % value.q == 0 else value
+    if not isinstance(value, float | complex | int):
+        return "none" if value is None else str(value)
+    places = (
+        12 if error <= 0 or not value else min(12, max(1, math.floor(math.log10(max(abs(value) / error, 1)))))
+    )
+    return f"{value:.{places}g}".replace("j", "i")
+
+
+def solve(
+    *problem: Any,
+    terms: int | None = None,
+    method: str | None = None,
+    at: str | Mapping[Any, Any] | Sequence[str | Mapping[Any, Any]] = (),
+    pade: str | None = None,
+    uniqueness: bool = False,
+    timeout: float | None = 30,
+) -> Solution:
+    """Solve a differential or integral equation, and keep the steps.
+
+    >>> solve("u_t = x^2 t u_xx", "u(x,0) = x^2").solution
+    x**2*exp(t**2)
+    >>> solve("y' = x + y^3", "y(0) = 1").status
+    'truncated'
+    """
+
+    def work(derivation: Derivation) -> Solution:
+        posed = read_problem(list(problem))
+        chosen = posed.options.get("method", "auto") if method is None else method
+        if chosen not in METHODS:
+            raise InputError(f"there is no method {chosen!r}", f"Choose one of {', '.join(METHODS)}.")
+        count, places, degrees = term_count(terms, posed), points(at, posed), _degrees(pade, posed)
+        record_problem(posed, derivation)
+        answer = find_answer(posed, derivation, count, chosen)
+        result = Solution(posed, answer, derivation, timeout)
+        if uniqueness:
+            from adomian.separation.uniqueness import record_uniqueness
+
+            record_uniqueness(posed, derivation)
+        if degrees:
+            result._pade = _pade(answer, *degrees)
+            derivation.section(f"Pade approximant [{degrees[0]}/{degrees[1]}]", "result")
+            for unknown in posed.unknowns:
+                derivation.show(unknown, result._pade[unknown.name], relation="approx")
+        result._estimates = _write_values(posed, answer, places, derivation)
+        return result
+
+    return recorded(timeout, work)

@@ -1,0 +1,207 @@
+"""The honest answer where there is no closed form: a partial sum, its residual and where it can be trusted."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import sympy as sp
+
+from adomian.algebra.expansion import explicit
+from adomian.algebra.expression import size
+from adomian.algebra.forms import shortened
+from adomian.algebra.ring import Ring
+from adomian.algebra.series import Series
+from adomian.answer import Answer, Estimate, Point
+from adomian.decomposition.recursion import Recursion
+from adomian.decomposition.split import Split
+from adomian.decomposition.taylor import Taylor
+from adomian.derivation import Derivation
+from adomian.display import DOTS, Listed, Terms, chain
+from adomian.errors import InputError, Unsupported
+from adomian.recognition.twins import Search, relation
+from adomian.solving.summation import Summer
+from adomian.timelimit import attempt
+from adomian.verification import substitute
+
+_RADIUS_TERMS = 32
+_RADIUS_SECONDS = 0.3
+_RESIDUAL_SECONDS = 0.5
+_RESIDUAL_ORDER = 40
+_LONGEST_RESIDUAL = 60
+_ENTIRE_BEND = 1.12
+_DIVERGENT_BEND = 0.8
+_POWERS_SHOWN = 8
+
+
+def truncated(
+    recursion: Recursion,
+    taylor: Taylor,
+    count: int,
+    derivation: Derivation,
+    distrust: str = "",
+    constants: dict[sp.Symbol, sp.Expr] | None = None,
+) -> Answer:
+    """``count`` components were written. ``distrust`` says why the series must give no numbers, if it must not."""
+    split = recursion.split
+    partial_sum = _partial_sum(recursion, taylor, count)
+    derivation.section("Result", "result")
+    if count > 1:
+        derivation.say("No closed form was found. The sum of the first {} components is", count)
+    else:
+        derivation.say("No closed form was found. The series begins")
+    for name, part in split.parts.items():
+        derivation.show(part.unknown, partial_sum[name], relation="approx", boxed=True)
+    residuals = [
+        substitute(equation.residual, split.problem, partial_sum) for equation in split.problem.equations
+    ]
+    derivation.say("Put into the equation, it leaves the residual")
+    for equation, residual in zip(split.problem.equations, residuals, strict=True):
+        derivation.show(equation.lhs - equation.rhs, _residual_shown(residual, split))
+    if constants:
+        derivation.say("Here {}.", Listed(*(chain(c, "approx", value) for c, value in constants.items())))
+        partial_sum = {name: total.subs(constants) for name, total in partial_sum.items()}
+        residuals = [residual.subs(constants) for residual in residuals]
+        split = split.given({constant: sp.Rational(str(value)) for constant, value in constants.items()})
+        taylor = Taylor(split)
+    answer = Answer("truncated", "adomian", partial_sum=partial_sum, residual=residuals)
+    if distrust:
+        derivation.warn(f"The partial sum is not a solution of the problem: {distrust}.")
+        answer.estimate = lambda _: Estimate(dict.fromkeys(split.parts), math.inf, warning=distrust)
+    else:
+        answer.radius = _write_convergence(split, taylor, derivation)
+        answer.estimate = estimator(split, taylor)
+    return answer
+
+
+def _partial_sum(recursion: Recursion, taylor: Taylor, count: int) -> dict[str, sp.Expr]:
+    """The components, or the power series where the components run out at once."""
+    powers = min(taylor.computed, _POWERS_SHOWN)
+    if count > 1 or (count and powers < 2):
+        return recursion.partial_sum(count)
+    if powers < 2:
+        raise Unsupported(
+            "the first component has no closed form, and the solution has no power series at the initial point",
+            "Check that the equation and its data are regular there.",
+            recursion.split.problem.equations[0].place,
+        )
+    return {name: sp.Add(*taylor.polynomial(name, powers)) for name in taylor.series}
+
+
+def _residual_shown(residual: sp.Expr, split: Split) -> sp.Expr:
+    """In full if it is short, else its leading terms."""
+    t = split.variable
+
+    def leading() -> sp.Expr | None:
+        try:
+            ring = Ring(assumptions=split.problem.region)
+            series, found = explicit(ring, t, split.origin)(residual), []
+            for k in range(_RESIDUAL_ORDER):
+                found += (
+                    [ring.express(series[k], factored=True) * (t - split.origin) ** k] if series[k] else []
+                )
+                if len(found) == 2 or (found and size(found[0]) > _LONGEST_RESIDUAL):
+                    break
+        except ArithmeticError:
+            return None
+        return Terms(*found, DOTS) if found else None
+
+    if size(residual) < 10 * _LONGEST_RESIDUAL and size(whole := shortened(residual)) <= _LONGEST_RESIDUAL:
+        return whole
+    return attempt(_RESIDUAL_SECONDS, leading) or shortened(residual)
+
+
+def _sample_point(split: Split) -> dict[sp.Symbol, sp.Expr]:
+    """Plain values for everything but the series' variable: 1, or else 1/2, wherever that is allowed."""
+    problem = split.problem
+    symbols = [*problem.parameters, *split.constants, *split.space]
+    point = next(problem.region.points(symbols), {})
+    for symbol in symbols:
+        plain = ({**point, symbol: value} for value in (sp.S.One, sp.S.Half))
+        point = next((moved for moved in plain if problem.region.admits(moved)), point)
+    return {symbol: value for symbol, value in point.items() if symbol in symbols}
+
+
+def _write_convergence(split: Split, taylor: Taylor, derivation: Derivation) -> float | None:
+    t, point = split.variable, _sample_point(split)
+    parameters = {symbol: value for symbol, value in point.items() if symbol not in split.space}
+    summer = Summer(split, taylor)
+    if not summer.in_powers:
+        summer = Summer(split.given(parameters))
+    domain = split.problem.domains.get(t)
+    reach = (
+        domain.high - split.origin if domain and domain.high.is_finite and not summer.in_powers else sp.S.One
+    )
+    there = point | {t: (split.origin + reach).subs(point)}
+    decay = summer.decay(there, _RADIUS_TERMS, _RADIUS_SECONDS)
+    shown = there if not summer.in_powers else point
+    where = [Listed(*(chain(symbol, "=", value) for symbol, value in shown.items()))] if shown else []
+    at = " at {}" if where else ""
+    if decay is None:
+        derivation.say("Too few terms are known to estimate where the series converges.", tone="doubtful")
+        return None
+    if not summer.in_powers:
+        verdict = "so the series converges there" if decay.ratio < 1 else "so the series diverges there"
+        derivation.say(
+            f"Each component is about {decay.ratio:.2g} times the one before{at}, {verdict}.", *where
+        )
+        return None
+    if decay.bend > _ENTIRE_BEND:
+        derivation.say(
+            f"The coefficients{at} fall ever faster, so the series seems to converge for every {{}}.",
+            *where,
+            t,
+        )
+        return math.inf
+    if decay.bend < _DIVERGENT_BEND:
+        derivation.say(
+            f"The coefficients{at} grow ever faster: the series seems to diverge, and is only asymptotic.",
+            *where,
+        )
+        derivation.warn("The series seems to have radius of convergence 0.")
+        return 0.0
+    radius = float(f"{1 / decay.ratio:.2g}")
+    bound = chain(sp.Abs(t - split.origin), "<", sp.Float(radius, 2))
+    derivation.say(
+        f"By the growth of its coefficients{at}, the power series converges for about {{}}.", *where, bound
+    )
+    return radius
+
+
+def estimator(split: Split, taylor: Taylor | None = None) -> Callable[[Point], Estimate]:
+    parameters = split.problem.parameters
+
+    @cache
+    def summer(values: tuple[sp.Expr, ...]) -> Summer:
+        return Summer(split.given(dict(zip(parameters, values, strict=True))), None if values else taylor)
+
+    def estimate(point: Point) -> Estimate:
+        place = {x: point[x.name] for x in split.problem.variables}
+        return summer(tuple(point[symbol.name] for symbol in parameters)).estimate(place)
+
+    return estimate
+
+
+def pade(taylor: Taylor, above: int, below: int) -> dict[str, sp.Expr]:
+    """The rational function with these degrees that shares most terms with the power series."""
+    split = taylor.split
+    search = Search(taylor.ring, split.variable)
+    found = {}
+    try:
+        for name, series in taylor.series.items():
+            twin = search.twin(series, above + below + 1)
+            columns = [twin.shifted(j - above - 1) for j in range(1, below + 1)]
+            weights = relation(twin.shifted(-above - 1), columns, surplus=-below) if below else []
+            if weights is None:
+                raise InputError(
+                    f"the series has no Pade approximant {above}/{below}", "Try neighbouring degrees."
+                )
+            bottom = [taylor.ring.one, *(-weight for weight in weights)]
+            top = (series * Series.of(taylor.ring, *bottom)).first(above + 1)
+            quotient = search.express(search.polynomial(top) / search.polynomial(bottom))
+            found[name] = quotient.subs(split.variable, split.variable - split.origin)
+    except ArithmeticError:
+        raise InputError(
+            "the solution has no power series that long, so no Pade approximant",
+            "Ask for lower degrees, or for none.",
+        ) from None
+    return found
