@@ -44,7 +44,7 @@ def _claim(statement: Statement, scope: "_WorkScope") -> Claim:
         raise clause.refusal("this line claims no value", _FORM)
     head, *sides = clause.kids
     scope.continues = False
-    name, index, arguments = _head(head, builder)
+    name, index, arguments = _head(head, scope)
     indices = (
         [symbol.name for symbol in index.free_symbols if symbol.name in _INDICES] if index is not None else []
     )
@@ -61,9 +61,9 @@ def _restriction(guard: Node, builder: Builder) -> sp.Basic:
     return sp.And(*(part for part in conjuncts(where) if not part.has(*builder.scope.frame.variables)))
 
 
-def _head(head: Node, builder: Builder) -> tuple[str, sp.Expr | None, tuple[sp.Expr, ...]]:
+def _head(head: Node, scope: "_WorkScope") -> tuple[str, sp.Expr | None, tuple[sp.Expr, ...]]:
     """The name is "" where the left side is more than a name, such as u_0 + u_1."""
-    scope = builder.scope
+    builder = Builder(scope)
     node, *rest = head.factors
     brackets = rest[0] if len(rest) == 1 and arguments_after(rest[0]) and not rest[0].marks else None
     if (

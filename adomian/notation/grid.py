@@ -29,7 +29,8 @@ def difference_equation(statement: Statement) -> Equation | None:
     if clause.relations != ("=",):
         raise clause.refusal("a difference equation has two sides", "Write it as u[j,n+1] = u[j,n] + ...")
     builder = Builder(_GridScope(names))
-    return Equation(*(builder.value(side) for side in clause.kids), clause.place)
+    lhs, rhs = map(builder.value, clause.kids)
+    return Equation(lhs, rhs, clause.place)
 
 
 def _items(mark: Node) -> tuple[Node, ...]:

@@ -31,7 +31,7 @@ def parse(tokens: list[Token]) -> tuple[Node, ...]:
         except lark.UnexpectedToken:
             raise _misfit(tokens[k - 1] if k else None, token) from None
     try:
-        clauses: tuple[Node, ...] = parser.feed_eof()  # type: ignore[assignment]
+        clauses: tuple[Node, ...] = parser.feed_eof()
     except lark.UnexpectedToken:
         raise _misfit(tokens[-1], None) from None
     for clause in clauses:

@@ -35,6 +35,7 @@ from adomian.problem.objects import (
 )
 from adomian.problem.signatures import Signatures, infer_nonlinearity, infer_signatures
 
+_SLOT = "value"
 _PASTED = re.compile(r"==|\b(Eq|Derivative|diff)\(|\b(D|Sin|Cos|Exp|Sqrt)\[")
 
 
@@ -45,6 +46,7 @@ class _Input:
     texts: list[str | Source] = field(default_factory=list)
     objects: list[sp.Basic] = field(default_factory=list)
     slots: dict[str, sp.Basic] = field(default_factory=dict)
+    surveyed: list[sp.Basic] = field(default_factory=list)
 
     def add(self, item: object) -> None:
         if isinstance(item, str | Source):
@@ -54,7 +56,7 @@ class _Input:
         elif isinstance(item, Mapping):
             for key, value in item.items():
                 if isinstance(key, str) or isinstance(value, str):
-                    self.texts.append(f"{self.spelling(key)} = {self.spelling(value)}")
+                    self.texts.append(f"{self.spelling(key, True)} = {self.spelling(value, False)}")
                 else:
                     self.objects.append(pair(key, value))
         elif isinstance(item, tuple | sp.Tuple) and len(item) == 3 and isinstance(item[0], sp.Symbol):
@@ -66,39 +68,38 @@ class _Input:
         else:
             self.objects.append(as_expression(item))
 
-    def spelling(self, half: object) -> str:
+    def spelling(self, half: object, is_key: bool) -> str:
         if isinstance(half, str):
             return half
-        value = as_expression(half)
-        if (
-            isinstance(value, sp.Symbol | AppliedUndef) and all(part.is_Atom for part in value.args)
-        ) or value.is_Rational:
-            # The text is then surveyed as any other, and the symbols are still noted as the caller's.
-            self.slots[f"value{'s' * len(self.slots)}"] = value
-            return str(value)
-        name = f"value{'s' * len(self.slots)}"
-        self.slots[name] = value
+        name = f"{_SLOT}{len(self.slots)}"
+        self.slots[name] = as_expression(half)
+        self.surveyed.append(pair(half, 0) if is_key else pair(sp.Dummy() + 1, half))
         return name
 
     def script(self, work: bool) -> Script:
         atoms = sp.Tuple(*self.objects, *self.slots.values()).atoms(sp.Symbol, AppliedUndef)
         words = {match[0] for atom in atoms if (match := re.match("[A-Za-z]{2,}", atom.name))}
-        return parse_script(as_sources(self.texts), work, frozenset(words | set(self.slots)))
+        return parse_script(
+            as_sources(self.texts), work, frozenset(words | ({_SLOT} if self.slots else set()))
+        )
 
     def survey(self, script: Script) -> Survey:
         survey = Survey()
         survey.add(script.statements)
         for item in self.objects:
             survey_object(item, survey.evidence)
-        for value in self.slots.values():
-            survey_object(value, survey.evidence)
+        for half in self.surveyed:
+            survey_object(half, survey.evidence)
             survey.evidence.equations.discard(survey.evidence.count)
         return survey
 
     def draft(self, script: Script, survey: Survey, signatures: Signatures) -> Draft:
         draft = Draft(Frame.of(signatures), options=dict(script.options), title=script.title)
         scope = Scope(draft.frame, signatures.given, survey)
-        scope.constants |= {name: Translator(draft).translate(value) for name, value in self.slots.items()}
+        for name, value in self.slots.items():
+            translator = Translator(draft)
+            scope.constants[name] = translator.translate(value)
+            scope.pieces_of[name] = translator.splits
         _take_pasted_constants(script, scope)
         for item in self.objects:
             add_object(item, draft)
@@ -200,7 +201,8 @@ def read_difference_equation(items: object) -> Equation | None:
         given = _gathered(items)
         for item in given.objects:
             if item.has(sp.Indexed):
-                return Equation(*(item.args if item.is_Equality else (item, sp.S.Zero)))
+                lhs, rhs = item.args if item.is_Equality else (item, sp.S.Zero)
+                return Equation(lhs, rhs)
         statements = (
             parse_script(as_sources(given.texts), False, STEPS).statements if _has_index(given) else []
         )

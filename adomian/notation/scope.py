@@ -32,6 +32,7 @@ class Scope:
         self.style: Style = "explicit"
         self.exact = False
         self.splits: list[Split] = []
+        self.pieces_of: dict[str, list[Split]] = {}
         # Inequalities that stood among the guards of pieces, but restrict the whole problem.
         self.asides: list[sp.Basic] = []
 
@@ -44,6 +45,7 @@ class Scope:
     def symbol(self, name: str) -> sp.Expr:
         if name in self.bound:
             return self.bound[name]
+        self.splits += self.pieces_of.get(name, [])
         return self.constants[name] if name in self.constants else self.free_symbol(name)
 
     def free_symbol(self, name: str) -> sp.Expr:

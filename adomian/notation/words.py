@@ -148,7 +148,8 @@ class _Words:
         return attached and name.kind == "NAME" and name.text != "pi" and self.near(-1).kind != "FRACTION"
 
     def pieces(self, token: Token, parts: list[tuple[str, int]]) -> list[Token]:
-        made, start = [], token.start
+        made: list[Token] = []
+        start = token.start
         for name, size in parts:
             kind = "FUNCTION" if name in FUNCTIONS and name not in self.lexicon.declared else "NAME"
             end = min(start + size, token.end)

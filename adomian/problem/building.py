@@ -167,10 +167,8 @@ class _Building:
         ends = (start, start + self.resolve(symmetry.period))
         derivatives = [d for equation in self.equations for d in equation.residual.atoms(sp.Derivative)]
         order = max((derivative_orders(d).get(x, 0) for d in derivatives if d.expr == unknown), default=1)
-        return [
-            Condition(*(self.frame.fix(unknown.diff((x, k)), {x: end}) for end in ends), symmetry.place)
-            for k in range(order)
-        ]
+        sides = [[self.frame.fix(unknown.diff((x, k)), {x: end}) for end in ends] for k in range(order)]
+        return [Condition(left, right, symmetry.place) for left, right in sides]
 
     def check_use(self) -> None:
         for symmetry in self.symmetries:

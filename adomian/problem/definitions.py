@@ -26,7 +26,7 @@ def take_definitions(draft: Draft) -> tuple[dict[str, Equality], list[Symmetry],
                     draft.add_facts(split.guards[0], equality.place)
             elif (definition := _definition(equality, draft)) is None:
                 rest.append(equality)
-            elif not _same(found.setdefault(definition.lhs.name, definition), definition):
+            elif not _same(found.setdefault(definition.name, definition), definition):
                 raise InputError(
                     f"{spelt(definition.lhs)} is defined twice, and the definitions contradict each other",
                     "Keep one of them, or give each piece its range: ... for 0 < x < 1.",

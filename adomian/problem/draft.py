@@ -27,6 +27,11 @@ class Equality:
     place: Place | None = None
     splits: tuple[Split, ...] = ()
 
+    @property
+    def name(self) -> str:
+        """What it would define."""
+        return getattr(self.lhs, "name", "")
+
 
 @dataclass(frozen=True)
 class Fact:

@@ -21,8 +21,8 @@ def record_problem(problem: Problem, derivation: Derivation) -> None:
     for warning in problem.warnings:
         derivation.warn(warning)
     derivation.section("Problem", role="problem")
-    for statement in (*problem.equations, *problem.conditions):
-        derivation.add(Formula((statement.lhs, statement.rhs)))
+    for sides in _sides(problem):
+        derivation.add(Formula(sides))
     for definition in problem.definitions:
         _record_definition(definition, problem, derivation)
     if ranges := [_range(variable, domain) for variable, domain in problem.domains.items()]:
@@ -39,9 +39,13 @@ def record_problem(problem: Problem, derivation: Derivation) -> None:
         derivation.say(note)
 
 
+def _sides(problem: Problem) -> list[tuple[sp.Expr, sp.Expr]]:
+    equations = [(item.lhs, item.rhs) for item in problem.equations]
+    return equations + [(item.lhs, item.rhs) for item in problem.conditions]
+
+
 def _arbitrary(problem: Problem) -> list[str]:
-    sides = [side for item in (*problem.equations, *problem.conditions) for side in (item.lhs, item.rhs)]
-    calls = sp.Tuple(*sides, *(item.value for item in problem.definitions)).atoms(AppliedUndef)
+    calls = sp.Tuple(*_sides(problem), *(item.value for item in problem.definitions)).atoms(AppliedUndef)
     known = {unknown.name for unknown in problem.unknowns}
     known |= {item.name for item in problem.definitions if not _is_undefined(item)}
     return sorted({call.name for call in calls} - known)

@@ -80,12 +80,20 @@ class Frame:
         if order == 0:
             return expr
         if isinstance(expr, At):
-            # Books write ∂u(0,t)/∂x for u_x(0,t).
-            return At(expr.function.diff((variable, order)), *expr.args[1:])
+            return self._differentiate_at(expr, variable, int(order))
         inner = expr.expr if isinstance(expr, sp.Derivative) else expr
         if self.is_unknown(inner) and variable in inner.args:
             return expr.diff((variable, order))
         return sp.Derivative(expr, (variable, order))
+
+    def _differentiate_at(self, trace: At, variable: sp.Symbol, order: int) -> sp.Expr:
+        """Books write ∂u(0,t)/∂x for u_x(0,t), and SymPy writes u_x(L,t) as a derivative by L."""
+        moving = [own for own, value in trace.point.items() if value.has(variable)]
+        if not moving and variable in self.variables:
+            return At(trace.function.diff((variable, order)), *trace.args[1:])
+        if len(moving) == 1 and trace.point[moving[0]] == variable and variable not in self.variables:
+            return At(trace.function.diff((moving[0], order)), *trace.args[1:])
+        return sp.Derivative(moved(trace.function, trace.point), (variable, order))
 
     def laplacian(self, expr: sp.Expr) -> sp.Expr:
         space = {variable.name: variable for variable in self.variables if variable.name not in ("t", "tau")}

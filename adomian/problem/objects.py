@@ -13,7 +13,7 @@ from adomian.algebra.special import Caputo
 from adomian.errors import InputError
 from adomian.problem.arithmetic import combine
 from adomian.problem.draft import Draft, Equality, Split, spelt
-from adomian.problem.evidence import USUAL_VARIABLES, Call, Evidence
+from adomian.problem.evidence import PRIME, USUAL_VARIABLES, Call, Evidence
 
 _KINDS = "Give text, a SymPy Eq, inequality or expression, or a dict such as {u.subs(t, 0): sin(x)}."
 
@@ -31,7 +31,7 @@ def as_expression(value: object) -> sp.Basic:
     if isinstance(value, Real):
         return _decimal(float(value))
     if isinstance(value, Complex):
-        return _decimal(value.real) + sp.I * _decimal(value.imag)
+        return _decimal(complex(value).real) + sp.I * _decimal(complex(value).imag)
     raise InputError(f"an object of type {type(value).__name__} cannot be read", _KINDS)
 
 
@@ -111,7 +111,12 @@ def _survey(expr: sp.Basic, evidence: Evidence, bound: frozenset[sp.Basic], orde
         inner, variables = expr.args[0], expr.variables if isinstance(expr, sp.Derivative) else expr.args[1:2]
         names = [own_name(v.name) for v in variables if v.is_Symbol and not v.is_Dummy and v not in bound]
         for call in [inner] if isinstance(inner, AppliedUndef) else inner.atoms(AppliedUndef):
-            evidence.use(own_name(call.name)).differentials += names
+            usage = evidence.use(own_name(call.name))
+            # A derivative by L is how SymPy writes u_x(L, t), so an unusual name is no sure variable.
+            usage.differentials += [name for name in names if name in USUAL_VARIABLES]
+            if unusual := tuple(name for name in names if name not in USUAL_VARIABLES):
+                usage.subscripts.append(unusual)
+                usage.differentials += [PRIME] * (len(call.args) == 1)
         return _survey(inner, evidence, bound, len(variables))
     if isinstance(expr, sp.Integral | sp.Sum):
         _survey(expr.function, evidence, bound | set(expr.variables), 0)
@@ -139,8 +144,8 @@ def add_object(statement: sp.Basic, draft: Draft) -> None:
         draft.add_facts(translator.translate(statement), None)
     elif isinstance(statement, sp.Expr):
         value = translator.translate(statement)
-        sides = (value, sp.S.Zero) if draft.frame.holds_unknown(value) else (None, value)
-        draft.equalities.append(Equality(*sides, splits=tuple(translator.splits)))
+        lhs, rhs = (value, sp.S.Zero) if draft.frame.holds_unknown(value) else (None, value)
+        draft.equalities.append(Equality(lhs, rhs, splits=tuple(translator.splits)))
     elif statement is not sp.true:
         raise InputError(f"{spelt(statement)} is no statement", _KINDS)
 

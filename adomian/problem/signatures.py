@@ -45,7 +45,9 @@ def infer_nonlinearity(evidence: Evidence) -> Signatures:
     }
     others = [name for name, usage in uses.items() if name not in _CONSTANTS and not usage.calls]
     if not found:
-        found = {"y"} if "y" in uses else set([name for name in others if name not in ("x", "t")] or others)
+        called = [name for name in uses if uses[name].calls and name not in _USUAL_FUNCTIONS]
+        unusual = [name for name in others if name not in ("x", "t")]
+        found = {"y"} if "y" in uses else set(unusual or called or others)
         if len(found) != 1:
             raise InputError(
                 "the nonlinearity names no unknown", "Call the unknown u, and any others v and w."

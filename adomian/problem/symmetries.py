@@ -61,11 +61,13 @@ def _periodic(definition: Definition, symmetry: Symmetry, ranges: Ranges, in_equ
     (x,), span, known = definition.arguments, definition.span, ranges.known
     if span is not None and not (span.low.is_finite and span.high.is_finite):
         span = None
-    if symmetry.period is None and span is None:
-        raise InputError(
-            "the period is not given", f"Write {definition.name}({x} + 2pi) = {definition.name}({x})."
-        )
-    period = ranges.resolve(symmetry.period) if symmetry.period is not None else span.high - span.low
+    if symmetry.period is not None:
+        period = ranges.resolve(symmetry.period)
+    elif span is not None:
+        period = span.high - span.low
+    else:
+        name = definition.name
+        raise InputError("the period is not given", f"Write {name}({x} + 2pi) = {name}({x}).")
     known.take_length(period, "a period")
     if definition.period not in (None, period) or known.sign(period) in (0, -1) or period.has(x, sp.oo, sp.I):
         raise InputError("this period is not positive, or contradicts another", "Give one positive period.")
