@@ -25,9 +25,10 @@ def text_box(text: str) -> Box:
 
 
 def beside(boxes: Sequence[Box]) -> Box:
-    width = sum(box.width for box in boxes)
-    if not any(box.tall for box in boxes):
-        return Box(("".join(box.lines[0] for box in boxes),), width)
+    width = sum([box.width for box in boxes])
+    pieces = [line for box in boxes for line in box.lines]
+    if len(pieces) == len(boxes):
+        return Box(("".join(pieces),), width)
     axis = max(box.axis for box in boxes)
     lines = [
         "".join(

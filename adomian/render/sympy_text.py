@@ -17,8 +17,10 @@ from adomian.problem.model import At, Rounded
 _MOST_BITS = 14000
 _MOST_TERMS = 200
 
-# SymPy's ordering of terms is slow, and nobody reads a sum this long.
-_MOST_ORDERED = 30
+# Longer sums stay in their stored order, because SymPy's printing order is slow to find.
+_MOST_ORDERED = 12
+
+_OUR_NODES = (MittagLeffler, At, Rounded, Terms, Factors, Group, Struck, Sub, Sup)
 
 # Names of ours that a symbol may shadow; each has a second spelling.
 SHADOWED = frozenset({"I", "pi", "gamma"})
@@ -31,13 +33,15 @@ class Printer(StrPrinter):
         super().__init__()
         self.names: set[str] = set()
         self._taken = taken
+        self._factors: dict[sp.Basic, str] = {}
 
     def text(self, expr: sp.Basic) -> str:
-        special = (MittagLeffler, At, Rounded, Terms, Factors, Group, Struck, Sub, Sup)
-        if expr.has(*special):
-            expr = expr.replace(lambda node: isinstance(node, special), _in_plain_sympy)
-        self._settings["order"] = "none" if len(expr.args) > _MOST_ORDERED else None
         return str(self.doprint(expr))
+
+    def _print(self, expr: sp.Basic, **options: object) -> str:
+        if isinstance(expr, _OUR_NODES) and (plain := _in_plain_sympy(expr)) is not expr:
+            return f"({self._print(plain)})" if self._print_level else self._print(plain)
+        return str(super()._print(expr, **options))
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         name = "lamda" if symbol.name == "lambda" else symbol.name
@@ -70,12 +74,28 @@ class Printer(StrPrinter):
         return _whole(number.p) + (f"/{_whole(number.q)}" if number.q != 1 else "")
 
     def _print_Add(self, total: sp.Add, order: str | None = None) -> str:
-        if len(total.args) <= _MOST_TERMS:
+        if len(total.args) <= _MOST_ORDERED:
             return str(super()._print_Add(total, order))
-        terms = [self.parenthesize(term, PRECEDENCE["Add"], strict=True) for term in total.args]
+        terms = [self._term(term) for term in total.args]
         while len(terms) > _MOST_TERMS:
-            terms = [f"({' + '.join(terms[k : k + _MOST_TERMS])})" for k in range(0, len(terms), _MOST_TERMS)]
-        return " + ".join(terms).replace("+ -", "- ")
+            terms = [f"({_added(terms[k : k + _MOST_TERMS])})" for k in range(0, len(terms), _MOST_TERMS)]
+        return _added(terms)
+
+    def _term(self, term: sp.Basic) -> str:
+        """A term of a long sum, whose factors nearly all stood in earlier terms."""
+        factors = term.args if term.is_Mul else (term,)
+        if not factors[0].is_Rational:
+            return "*".join(map(self._factor, factors))
+        return "*".join([self._print_Rational(factors[0]), *map(self._factor, factors[1:])])
+
+    def _factor(self, factor: sp.Basic) -> str:
+        if (text := self._factors.get(factor)) is None:
+            text = self._factors[factor] = self.parenthesize(factor, PRECEDENCE["Mul"])
+        return str(text)
+
+
+def _added(terms: list[str]) -> str:
+    return terms[0] + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms[1:])
 
 
 def _whole(value: int) -> str:

@@ -69,7 +69,8 @@ def test_our_own_nodes_become_plain_sympy():
     assert encoded(sp.Symbol("lambda")) == "lamda"
     assert encoded(At(u, sp.Tuple(x), sp.Tuple(0))) == "u(0, t)"
     assert encoded(Rounded(sp.S.Half, sp.Rational(1, 10))) == "1/2"
-    assert encoded(Terms(Factors(2, x), Struck(sub("a", n)))) == "2*x + a[n]"
+    assert encoded(sub("a", n)) == "a[n]"
+    assert sp.sympify(encoded(Factors(2, Terms(x, Struck(-t))) ** 2)) == (2 * x - 2 * t) ** 2
     series = sp.sympify(encoded(MittagLeffler(2, 1, k**2)))
     assert series.subs(k, 1).evalf() == pytest.approx(float(sp.cosh(1)))
 

@@ -1,7 +1,7 @@
 """From SymPy to the tree of written mathematics. Every choice of notation is made here, once."""
 
-import math
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -67,13 +67,13 @@ class Layout:
             return self.inline(sp.Integer(cell))
         return words(" ".join(str(cell).split()))
 
-    def _together(self, exprs: Sequence[sp.Basic], context: Context, room: float) -> list[Node]:
+    def _together(self, exprs: Sequence[sp.Basic], context: Context, room: int) -> list[Node]:
         """Beside y(t/2) or u(s), the unknown keeps its own arguments too."""
         tally = context.tally
         tally.saw_moved_unknown = False
         nodes = []
         for expr in exprs:
-            tally.room = room if context.elide else math.inf
+            tally.room = room if context.elide else sys.maxsize
             nodes.append(context.lay(expr))
         if tally.saw_moved_unknown and not context.with_arguments:
             return self._together(exprs, replace(context, with_arguments=True), room)

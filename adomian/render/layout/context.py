@@ -1,7 +1,7 @@
 """What every rule of the layout is given, and how the rule for an expression is found."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -29,7 +29,7 @@ def rule(*classes: type) -> Callable[[Rule], Rule]:
 class Tally:
     """Kept while one expression is laid out. ``room`` is about the characters left before sums are cut."""
 
-    room: float = 0
+    room: int = 0
     saw_moved_unknown: bool = False
 
 
@@ -45,14 +45,24 @@ class Context:
     elide: bool
     flat: bool = False
     with_arguments: bool = False
+    _known: dict[sp.Basic, tuple[Node, int]] = field(default_factory=dict, init=False)
 
     @cached_property
     def inline(self) -> "Context":
         return self if self.flat else replace(self, flat=True)
 
     def lay(self, expr: sp.Basic) -> Node:
-        self.tally.room -= 2
-        return next(_RULES[base] for base in type(expr).__mro__ if base in _RULES)(expr, self)
+        """The same factors recur in term after term, so what was laid out in full is remembered."""
+        tally = self.tally
+        if (known := self._known.get(expr)) and known[1] <= tally.room:
+            tally.room -= known[1]
+            return known[0]
+        before = tally.room
+        tally.room -= 2
+        node = next(_RULES[base] for base in type(expr).__mro__ if base in _RULES)(expr, self)
+        if tally.room >= 0 and (self.with_arguments or not tally.saw_moved_unknown):
+            self._known[expr] = node, before - tally.room
+        return node
 
     def each(self, exprs: Iterable[sp.Basic]) -> list[Node]:
         return [self.lay(expr) for expr in exprs]
