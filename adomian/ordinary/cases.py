@@ -161,15 +161,18 @@ class _Separated:
         far = shape if self.far is None else slope * shape.diff(x) + self.far * shape
         end = self.setting.domain.high if slope > 0 else self.setting.domain.low
         waves = [f.subs(x, end) for f in (even, odd)] if sign else []
-        demand = _collected(far.subs(x, end), waves)
+        demand = _collected(far.subs(x, end), waves, sign > 0)
+        words = "constant{}" if shape == 1 else "a multiple of {}"
         self.say(
-            "{} gives {}, so {} is a multiple of {}. Unless that multiple is zero, {} demands",
-            *(self.stated[0], found, self.setting.function, shape, self.stated[1]),
+            f"{{}} gives {{}}, so {{}} is {words}. Unless it is the zero solution, {{}} demands",
+            *(self.stated[0], found, self.setting.function, "" if shape == 1 else shape, self.stated[1]),
         )
-        if not (sign == 0 and demand.is_number):
-            self.setting.derivation.show(demand, 0)
-        else:
-            self.setting.derivation.show(demand, 0, note="which holds" if demand == 0 else "which is false")
+        verdict = (
+            {sp.true: "which holds", sp.false: "which is false"}.get(self._holds(demand, 0))
+            if sign == 0
+            else None
+        )
+        self.setting.derivation.show(demand, 0, note=verdict)
         return shape, demand
 
     def _holds(self, expr: sp.Expr, sign: int) -> sp.Basic:
@@ -198,7 +201,11 @@ class _Separated:
             shape, norm = sp.exp(h * self.z), (sp.exp(2 * h * length) - 1) / (2 * h)
             if facts.sign(h) is None:
                 norm = sp.Piecewise((length, sp.Eq(h, 0)), (norm, True))
-            self.say("Its one root is {}, with the eigenfunction {}.", chain(nu, "=", abs(h)), shape)
+            self.say(
+                "Its one root is {}, which gives {}.",
+                chain(nu, "=", abs(h)),
+                chain(self.setting.function, "=", shape),
+            )
             return [Special(-(h**2), shape, norm)]
         determinant, trace = self.pair.energy()
         first = sp.Or(self._holds(determinant, -1), self._holds(trace, -1))
@@ -218,28 +225,29 @@ class _Separated:
 
     def _record_count(self, demand: sp.Expr, first: sp.Basic, second: sp.Basic) -> None:
         nu, (determinant, _) = self.setting.rate(-1), self.pair.energy()
-        tangent = _tangent_form(demand, sp.cosh, sp.sinh, nu * self.length)
-        self.say("that is, {}.", tangent)
-        if second == sp.false:
-            # Divided by the rate (and its square, from a Robin end), the left side rises from this value.
-            reason = "An end that feeds the solution can give one such root, and does so exactly when {} is negative. "
-            verdict = {
-                sp.true: "It is, so there is one root.",
-                sp.false: "It is not, so only the zero solution is left.",
-            }
-            if first in verdict:
-                self.say(reason + verdict[first], self._criterion())
-            else:
-                self.say(reason + "So there is one root if {}, and none otherwise.", self._criterion(), first)
-        elif second == sp.true:
+        self.say("that is, {}.", _tangent_form(demand, sp.cosh, sp.sinh, nu * self.length))
+        opening = "The left side is positive for large {}. "
+        if second == sp.true:
             self.say(
-                "Both ends feed the solution, and {} is positive: there are two roots.", self._criterion()
+                opening
+                + "It is so for small ones too, but both ends feed the solution: there are two roots.",
+                nu,
             )
+        elif second != sp.false:
+            self.say(
+                "Each end that feeds the solution can bring a root: there is one if {}, and a second if {}.",
+                first,
+                second,
+            )
+        elif first == sp.true:
+            self.say(
+                opening + "It is negative for small ones and changes sign once, so there is one root.", nu
+            )
+        elif first == sp.false:
+            self.say(opening + "It is so for small ones too and never changes sign, so there is no root.", nu)
         else:
-            self.say("It has a root if {}, and a second one if {}.", first, second)
-
-    def _criterion(self) -> sp.Expr:
-        return self.pair.energy()[0]
+            words = "For small ones it has the sign of {}, so there is one root if {}, and none otherwise."
+            self.say(opening + words, nu, determinant, first)
 
     def _hyperbolic_norm(self, nu: sp.Expr) -> sp.Expr:
         a, b = (0, 1) if self.near is None else (1, 0) if self.near == 0 else (nu, self.near)
@@ -257,7 +265,7 @@ class _Separated:
             self.say("So {} is not an eigenvalue.", value)
             return []
         if when == sp.true:
-            self.say("So {} is an eigenvalue, with the eigenfunction {}.", value, shape)
+            self.say("So {} is an eigenvalue, with {}.", value, chain(self.setting.function, "=", shape))
         else:
             self.say("So {} is an eigenvalue only if {}.", value, when)
         a, b = (0, 1) if self.near is None else (1, self.near)
@@ -283,14 +291,14 @@ class _Separated:
         return frequency, shape.xreplace({mu: frequency})
 
 
-def _collected(expr: sp.Expr, waves: list[sp.Expr]) -> sp.Expr:
-    """The expression with each wave once, and up to its sign."""
+def _collected(expr: sp.Expr, waves: list[sp.Expr], any_sign: bool) -> sp.Expr:
+    """The expression with each wave once; with ``any_sign``, it loses a leading minus."""
     if not waves:
         return sp.expand(expr)
     slots = {wave: sp.Dummy() for wave in waves}
     flat = expr.xreplace(slots)
     weights = [sp.expand(flat.diff(slot)) for slot in slots.values()]
-    sign = -1 if next(w for w in weights if w != 0).could_extract_minus_sign() else 1
+    sign = -1 if any_sign and next(w for w in weights if w != 0).could_extract_minus_sign() else 1
     return sp.Add(
         *(sp.factor_terms(sign * weight) * wave for weight, wave in zip(weights, waves, strict=True))
     )

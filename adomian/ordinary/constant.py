@@ -1,6 +1,6 @@
 """Linear equations with constant coefficients: the sum of ``coefficients[k]`` times y^(k) is the forcing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -102,8 +102,9 @@ def square_root(square: sp.Expr) -> sp.Expr:
     outside, inside = sp.S.One, sp.S.One
     for factor in sp.Mul.make_args(square):
         base, power = factor.as_base_exp()
-        if power.is_Integer and power.is_even:
+        if power.is_Integer:
             outside *= base ** (power // 2)
+            inside *= base ** (power % 2)
         else:
             inside *= factor
     return outside * sp.sqrt(inside)
@@ -137,21 +138,35 @@ def separations(roots: list[Root]) -> list[sp.Expr]:
 
 def doubtful(exprs: Sequence[sp.Expr], assumptions: Assumptions) -> tuple[sp.Expr, ...]:
     """Those factors of the expressions that the assumptions do not keep from zero."""
-    factors = []
-    for expr in exprs:
-        if not sp.S(expr).free_symbols or assumptions.sign(expr) is not None:
-            continue
-        for factor in sp.Mul.make_args(tidy(expr)):
-            base = factor.base if factor.is_Pow else factor
-            if (
-                not base.free_symbols
-                or isinstance(base, sp.exp)
-                or (factor.is_Pow and factor.exp.is_negative)
-            ):
-                continue
-            if assumptions.sign(base) is None and not {base, -base} & {*assumptions.nonzero, *factors}:
-                factors.append(base)
+    factors: list[sp.Expr] = []
+    for expr in map(sp.S, exprs):
+        if expr.free_symbols and assumptions.sign(expr) is None:
+            for factor in _vanishing_factors(expr):
+                if assumptions.sign(factor) is None and not {factor, -factor} & {
+                    *assumptions.nonzero,
+                    *factors,
+                }:
+                    factors.append(factor)
     return tuple(factors)
+
+
+def _vanishing_factors(expr: sp.Expr) -> Iterator[sp.Expr]:
+    for factor in sp.Mul.make_args(tidy(expr)):
+        base = factor.base if factor.is_Pow else factor
+        if not base.free_symbols or isinstance(base, sp.exp) or (factor.is_Pow and factor.exp.is_negative):
+            continue
+        inner = _same_zeros(base)
+        yield from [base] if inner is None else _vanishing_factors(inner)
+
+
+def _same_zeros(expr: sp.Expr) -> sp.Expr | None:
+    """u for sinh u, and u - v for e^u - e^v, where those are real."""
+    inner = expr.args[0] if isinstance(expr, sp.sinh) else None
+    if expr.is_Add and len(expr.args) == 2:
+        above, below = sorted(expr.args, key=sp.Expr.could_extract_minus_sign)
+        if all(side == 1 or isinstance(side, sp.exp) for side in (above, -below)):
+            inner = sp.expand_log(sp.log(above) - sp.log(-below), force=True)
+    return inner if inner is not None and inner.is_rational_function() and not inner.has(sp.I) else None
 
 
 def particular_solution(

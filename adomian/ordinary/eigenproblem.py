@@ -8,7 +8,7 @@ import sympy as sp
 from adomian.algebra.assumptions import Assumptions
 from adomian.answer import Point
 from adomian.derivation import Derivation, Sentence, Table, sentence
-from adomian.display import Listed, Sub, chain, sub
+from adomian.display import Sub, chain, sub
 from adomian.errors import Unsupported
 from adomian.ordinary.cases import Family, Setting, periodic_family, separated_family
 from adomian.ordinary.roots import RobinPair, at_point
@@ -35,6 +35,7 @@ def solve_eigenproblem(
     index: sp.Symbol = _INDEX,
     eigenvalue: sp.Symbol = _EIGENVALUE,
     roots: tuple[str, str] = ("mu", "nu"),
+    summary: bool = True,
 ) -> Spectrum:
     """Solve it with ``operator`` = (p, q, r), writing into the current section. No ``ends`` means periodic."""
     p, q, r = (sp.S(coefficient) for coefficient in operator)
@@ -81,7 +82,9 @@ def solve_eigenproblem(
     )
     family = periodic_family(setting) if ends is None else separated_family(setting, pair)
     spectrum = _spectrum(setting, family, pair, kappa, name)
-    record_modes(spectrum, eigenvalue, derivation)
+    if summary:
+        derivation.say("The eigenvalues and eigenfunctions are")
+        record_modes(spectrum, eigenvalue, derivation)
     return spectrum
 
 
@@ -190,32 +193,32 @@ def special_labels(spectrum: Spectrum) -> list[int]:
     return list(range(1 - len(spectrum.special), 1))
 
 
-def record_modes(spectrum: Spectrum, eigenvalue: sp.Symbol, derivation: Derivation) -> None:
-    n = spectrum.index
-    derivation.say("The eigenvalues and eigenfunctions are")
-    for label, (value, function), when in zip(
-        special_labels(spectrum), spectrum.special, spectrum.special_when, strict=True
-    ):
-        note = sentence("with {}", chain(sub(spectrum.name, label), "=", function))
-        if when != sp.true:
-            note = sentence("with {}, only if {}", note.parts[1], when)
-        derivation.show(Sub(eigenvalue, label), value, note=note)
-    functions = spectrum.eigenfunctions
-    listed = chain(sub(spectrum.name, n), "=", functions[0] if len(functions) == 1 else Listed(*functions))
-    derivation.show(
-        Sub(eigenvalue, n), spectrum.eigenvalue, note=sentence("with {}, for {}", listed, counting(n))
-    )
-    record_numbers(spectrum, eigenvalue, derivation)
+def record_modes(
+    spectrum: Spectrum, eigenvalue: sp.Expr, derivation: Derivation, boxed: bool = False
+) -> None:
+    """``eigenvalue`` is what they are values of: a symbol, or a power of one."""
+    n, (symbol, power) = spectrum.index, eigenvalue.as_base_exp()
+    special = zip(special_labels(spectrum), spectrum.special, spectrum.special_when, strict=True)
+    for label, (value, function), when in special:
+        mode = chain(sub(spectrum.name, label), "=", function)
+        note = sentence("with {}", mode) if when == sp.true else sentence("with {}, only if {}", mode, when)
+        derivation.show(Sub(symbol, label) ** power, value, note=note, boxed=boxed)
+    mode = chain(sub(spectrum.name, n), "=", spectrum.eigenfunctions[0])
+    note = sentence("with {}, for {}", mode, counting(n))
+    if len(spectrum.eigenfunctions) == 2:
+        note = sentence("with {} or {}, for {}", mode, spectrum.eigenfunctions[1], counting(n))
+    derivation.show(Sub(symbol, n) ** power, spectrum.eigenvalue, note=note, boxed=boxed)
+    _record_numbers(spectrum, Sub(symbol, n) ** power, derivation)
 
 
-def record_numbers(spectrum: Spectrum, eigenvalue: sp.Symbol, derivation: Derivation) -> None:
+def _record_numbers(spectrum: Spectrum, heading: sp.Expr, derivation: Derivation) -> None:
     """The first transcendental roots, where the problem has numbers for them."""
     if spectrum.equation is None or sp.Tuple(spectrum.pair.length, *spectrum.pair.transfers).free_symbols:
         return
     for root, value in spectrum.constants({}).items():
         derivation.show(root, sp.Float(value, 10), relation="approx")
-    rows = tuple(
-        (k, sp.Float(mu, 10), spectrum.eigenvalue.xreplace({spectrum.frequency: sp.Float(mu)}).evalf(10))
-        for k, mu in enumerate(spectrum.frequency_list({}, _TABULATED), 1)
-    )
-    derivation.add(Table((spectrum.index, spectrum.frequency, Sub(eigenvalue, spectrum.index)), rows))
+    rows = []
+    for k, mu in enumerate(spectrum.frequency_list({}, _TABULATED), 1):
+        value = spectrum.eigenvalue.xreplace({spectrum.frequency: sp.Float(mu)}).evalf(10)
+        rows.append((k, mu, float(value) if value.is_number else value))
+    derivation.add(Table((spectrum.index, spectrum.frequency, heading), tuple(rows)))

@@ -32,6 +32,7 @@ class Spectrum(Modes):
     ``definitions`` pair each transcendental root with an expression that vanishes at it.
     """
 
+    numbers: Callable[[Point, int], list[float]]
     name: str
     domain: Domain
     frequency: sp.Expr

@@ -1,0 +1,48 @@
+"""Equal forms of a solution, of which the one that a book would print is chosen."""
+
+import sympy as sp
+
+from adomian.algebra.tidy import size, tidy
+
+# A sum of familiar terms reads better than one fraction, unless the fraction is this much shorter.
+_CLEARLY_SHORTER = 0.8
+
+
+def shortest(expr: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
+    """With like terms in the variables collected, or factored where that is clearly shorter."""
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for weight, function in _terms(expr, variables):
+        groups[function] = groups.get(function, sp.S.Zero) + weight
+    collected = sp.Add(
+        *(min(tidy(weight), weight, key=size) * function for function, weight in groups.items())
+    )
+    best = min(collected, expr, key=size)
+    if expr.has(sp.Integral, sp.Sum):
+        return best
+    factored = tidy(best)
+    polynomial = best.is_polynomial(*variables)
+    return factored if size(factored) < size(best) * (1 if polynomial else _CLEARLY_SHORTER) else best
+
+
+def _terms(expr: sp.Expr, variables: tuple[sp.Symbol, ...]) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Multiplied out as far as the variables are concerned, as (constant, function)."""
+    if expr.free_symbols.isdisjoint(variables):
+        return [(expr, sp.S.One)]
+    if expr.is_Add:
+        return [term for part in expr.args for term in _terms(part, variables)]
+    terms = [(sp.S.One, sp.S.One if expr.is_Mul else expr)]
+    for factor in expr.args if expr.is_Mul else ():
+        terms = [(a * b, f * g) for a, f in terms for b, g in _terms(factor, variables)]
+    return terms
+
+
+def without_squares(expr: sp.Expr) -> sp.Expr:
+    """Tidied with sin^2 + cos^2 = 1 and its hyperbolic twin, which is what determinants of solutions need."""
+    expr = sp.expand(expr, power_exp=False, log=False) if expr.has(sp.sin, sp.sinh) else expr
+    squares = {}
+    for power in expr.atoms(sp.Pow):
+        if isinstance(power.base, sp.sin | sp.sinh) and power.exp.is_Integer and power.exp > 1:
+            angle = power.base.args[0]
+            square = 1 - sp.cos(angle) ** 2 if isinstance(power.base, sp.sin) else sp.cosh(angle) ** 2 - 1
+            squares[power] = square ** (power.exp // 2) * power.base ** (power.exp % 2)
+    return min(tidy(expr), tidy(expr.xreplace(squares)), key=size) if squares else tidy(expr)
