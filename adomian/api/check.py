@@ -1,0 +1,107 @@
+"""``check``: a verdict, the expected value and a hint for each line of a hand calculation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from adomian.api.result import Result, recorded
+from adomian.checking.marking import marked_lines
+from adomian.checking.marks import Kind, Mark
+from adomian.checking.report import record_line, record_summary
+from adomian.derivation import Derivation, Sentence, Table
+from adomian.notation.reader import read_number, read_problem
+from adomian.problem.echo import record_problem
+from adomian.problem.model import Problem
+from adomian.render.data import json_object
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """On the claim in ``line`` of the user's text.
+
+    ``witness`` has the ``point`` where a wrong line differs, and the ``claimed`` and ``expected`` numbers there.
+    ``causes`` are the earlier lines that a "follows" goes back to.
+    """
+
+    line: int
+    verdict: Kind
+    expected: sp.Expr | None
+    hint: str
+    witness: dict[str, Any] | None
+    causes: tuple[int, ...]
+
+
+class CheckResult(Result):
+    """``ok`` says that every verdict is "correct"; ``first_slip`` is the line of the first that is "wrong"."""
+
+    def __init__(self, derivation: Derivation, verdicts: list[Verdict]) -> None:
+        super().__init__(derivation)
+        self.verdicts = verdicts
+        self.ok = all(one.verdict == "correct" for one in verdicts)
+        self.first_slip = next((one.line for one in verdicts if one.verdict == "wrong"), None)
+
+    def _data(self) -> dict[str, Any]:
+        return {
+            "verdicts": [vars(one) for one in self.verdicts],
+            "ok": self.ok,
+            "first_slip": self.first_slip,
+        }
+
+    def _table(self) -> Table:
+        rows = (
+            (one.line, one.verdict, "" if one.expected is None else one.expected, one.hint)
+            for one in self.verdicts
+        )
+        return Table(("line", "verdict", "expected", "hint"), tuple(rows))
+
+
+def check(*problem: Any, timeout: float | None = 30) -> CheckResult:
+    """Mark the lines that follow "work:" in a problem.
+
+    >>> marked = check("y' = y", "y(0) = 1", "work:", "y_1 = x", "y_2 = x^2", "y_3 = x^3/3")
+    >>> [one.verdict for one in marked.verdicts]
+    ['correct', 'wrong', 'follows']
+    >>> marked.verdicts[1].expected
+    x**2/2
+    """
+
+    def work(derivation: Derivation) -> CheckResult:
+        read = read_problem(list(problem), work=True)
+        record_problem(read, derivation)
+        lines = marked_lines(read, read_number, derivation)
+        derivation.section("Your work")
+        marks = []
+        for line in lines:
+            assert line.mark is not None
+            record_line(line, line.mark, derivation)
+            marks.append((line.number, line.mark))
+        record_summary(marks, derivation)
+        return CheckResult(derivation, [_verdict(number, mark, read, derivation) for number, mark in marks])
+
+    return recorded(timeout, work)
+
+
+def _verdict(number: int, mark: Mark, problem: Problem, derivation: Derivation) -> Verdict:
+    witness = None
+    if mark.witness is not None:
+        values = (mark.witness.claimed, mark.witness.expected)
+        claimed, expected = (
+            value.real if value is not None and not value.imag else value for value in values
+        )
+        witness = {
+            "point": {s.name: value for s, value in mark.witness.point.items()},
+            "claimed": claimed,
+            "expected": expected,
+        }
+    value = None if mark.expected is None else problem.for_caller(mark.expected)
+    return Verdict(number, mark.verdict, value, _as_text(mark.hint, derivation), witness, mark.causes)
+
+
+def _as_text(hint: Sentence | None, derivation: Derivation) -> str:
+    if hint is None:
+        return ""
+    alone = derivation.draft()
+    alone.section("")
+    alone.add(hint)
+    return " ".join(json_object({}, alone, brief=False)["derivation"][0]["lines"])

@@ -1,0 +1,269 @@
+"""A series that names its coefficients or eigenvalues, and the values that make it the true one."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice, product
+
+import sympy as sp
+
+from adomian.checking.comparison import UNDECIDED, Outcome, Pair, compare
+from adomian.checking.decimals import exact
+from adomian.checking.eigenvalues import EIGENVALUE_NAMES, Numbering
+from adomian.checking.formulas import Formula
+from adomian.checking.harmonics import NotHarmonic, Spectrum, mode_pairs
+from adomian.checking.patterns import compare_for_every_n
+from adomian.checking.references import Reference, integrated, require_resolved, resolved
+from adomian.checking.sampling import series_witness
+from adomian.checking.script import Line, Script
+from adomian.checking.subjects import N, Meaning, SolutionSubject, Subject
+
+# A letter, and whether it is its coefficient number 0, which has conventions of its own.
+Key = tuple[str, bool]
+Value = Callable[[sp.Expr], sp.Expr | None]
+
+_MOST_READINGS = 24
+_ROOTS_TRIED = 6
+
+
+@dataclass(frozen=True)
+class Comparison:
+    outcome: Outcome
+    pairs: tuple[Pair, ...] = ()
+
+
+@dataclass(frozen=True)
+class Fit:
+    """``own`` is the series with the user's values, where they gave any. ``true`` are values that make it right."""
+
+    own: sp.Expr | None
+    comparison: Comparison
+    true: Mapping[Key, Meaning] | None
+    given: tuple[Line, ...]
+
+
+def compare_series(
+    claimed: sp.Expr,
+    expected: sp.Expr,
+    subject: Subject,
+    script: Script,
+    truncated: bool = False,
+    witness: bool = True,
+) -> Comparison:
+    """Mode by mode. Where that cannot tell and a ``witness`` is wanted, by numbers, which can only say no."""
+    if subject.roots is not None:
+        return _by_roots(claimed, expected, subject, script, witness)
+    outcome, pairs = UNDECIDED, ()
+    try:
+        found = (
+            mode_pairs(claimed, expected, subject.bases, script.problem.assumptions, truncated)
+            if subject.bases
+            else None
+        )
+    except NotHarmonic:
+        found = None
+    if found is not None:
+        outcome, pairs = compare_for_every_n(found.pairs, script.scope()), tuple(found.pairs)
+        if outcome.yes or (outcome.no and (found.independent or truncated or not witness)):
+            return Comparison(outcome, pairs)
+    elif claimed == expected:
+        return Comparison(Outcome("yes"))
+    region = script.region
+    for basis in subject.bases:
+        region = region.with_positive(basis.x - basis.low, basis.high - basis.x)
+    place = series_witness(claimed, expected, region) if witness and not truncated else None
+    return Comparison(Outcome("no", witness=place, pair=outcome.pair) if place else UNDECIDED, pairs)
+
+
+def _by_roots(
+    claimed: sp.Expr, expected: sp.Expr, subject: Subject, script: Script, witness: bool
+) -> Comparison:
+    roots = subject.roots
+    assert roots is not None
+    pairs = [
+        Pair(*(_term(side, n) for side in (claimed, expected)), {N: sp.Integer(n)})
+        for n in range(_ROOTS_TRIED + 1)
+    ]
+    outcome = roots.compare(pairs)
+    if outcome.yes or not witness:
+        return Comparison(outcome)
+    truth = expected.xreplace(roots.parameters)
+    places = [
+        series_witness(one.xreplace(roots.parameters), truth, script.region, roots.numbered)
+        for one in roots.readings(claimed)
+    ]
+    return Comparison(Outcome("no", witness=places[0], pair=outcome.pair) if all(places) else UNDECIDED)
+
+
+def _term(series: sp.Expr, n: int) -> sp.Expr:
+    """Term number n of each sum, counted from 1, or for 0 what stands outside the sums."""
+    sums = series.atoms(sp.Sum)
+    closed = series.xreplace(dict.fromkeys(sums, sp.S.Zero))
+    terms = {
+        total: total.function.xreplace({total.limits[0][0]: total.limits[0][1] + n - 1}) for total in sums
+    }
+    return series.xreplace(terms) - closed if n else closed
+
+
+class Ansatz:
+    def __init__(self, script: Script, subject: Subject) -> None:
+        self._script, self._subject = script, subject
+        self._fits: dict[tuple[Line, sp.Expr], Fit] = {}
+
+    def fit(self, line: Line, value: sp.Expr) -> Fit:
+        if (line, value) not in self._fits:
+            self._fits[line, value] = self._fit(line, value)
+        return self._fits[line, value]
+
+    def _fit(self, line: Line, value: sp.Expr) -> Fit:
+        subject = self._subject
+        keys = sorted({_key(reference.name, reference.index) for reference in value.atoms(Reference)})
+        given = {
+            key: [
+                other
+                for other in self._script.nearest(line)
+                if other.index is not None
+                and other.name == key[0]
+                and (other.order == 0) == key[1]
+                and other.name not in self._script.unknowns
+            ]
+            for key in keys
+        }
+        if subject.roots is not None:
+            given = {
+                key: lines if any(one.is_general for one in lines) else [] for key, lines in given.items()
+            }
+        own = {key: _from_lines(lines) for key, lines in given.items() if lines}
+        lines = tuple(one for found in given.values() for one in found)
+        truncated = line.is_truncated
+        first: tuple[sp.Expr, Comparison] | None = None
+        for fixed in (own, {}) if own else ({},):
+            for choice in self._choices([key for key in keys if key not in fixed], value):
+                series = self._filled(
+                    value, {**fixed, **{key: _from_meaning(one) for key, one in choice.items()}}
+                )
+                if subject.roots is None and series.has(Reference):
+                    continue
+                found = compare_series(
+                    series, subject.series, subject, self._script, truncated, witness=first is None
+                )
+                first = first or (series, found)
+                if found.outcome.yes:
+                    return (
+                        Fit(series, found, choice, lines)
+                        if fixed is own or not own
+                        else Fit(*first, choice, lines)
+                    )
+        return Fit(*(first or (None, Comparison(UNDECIDED))), None, lines)
+
+    def filled(self, line: Line, value: sp.Expr) -> sp.Expr:
+        """With the user's own values, or the usual ones where they gave none."""
+        own = self.fit(line, value).own
+        return require_resolved(value if own is None else own)
+
+    def _filled(self, value: sp.Expr, values: Mapping[Key, Value]) -> sp.Expr:
+        def lookup(name: str, index: sp.Expr) -> sp.Expr | None:
+            return values[key](index) if (key := _key(name, index)) in values else None
+
+        problem = self._script.problem
+        # A coefficient may itself be written with the eigenvalue.
+        for _ in range(2):
+            value = resolved(value, lookup, problem)
+        return (
+            integrated(self._subject.spelled_out(value), problem, self._script.region)
+            if self._subject.roots is None
+            else value
+        )
+
+    def _choices(self, keys: list[Key], value: sp.Expr) -> Iterator[dict[Key, Meaning]]:
+        options = {key: found for key in keys if (found := self._options(key, value))}
+        for choice in islice(product(*options.values()), _MOST_READINGS):
+            yield dict(zip(options, choice, strict=True))
+
+    def _options(self, key: Key, value: sp.Expr) -> list[Meaning]:
+        subject, (name, is_constant) = self._subject, key
+        if is_constant:
+            return [
+                Meaning(Formula(scale * constant, N))
+                for constant in subject.constants(name)
+                for scale in (2, 1)
+            ]
+        inside = any(name == r.name for call in value.atoms(sp.Function) for r in call.atoms(Reference))
+        if (name in EIGENVALUE_NAMES or inside) and isinstance(subject, SolutionSubject):
+            numberings = [
+                Numbering(modes, 0, power, sign)
+                for modes in subject.answer.modes
+                for power, sign in ((sp.S.One, 1), (sp.S.Half, 1), (sp.S.One, -1))
+            ]
+            return (
+                []
+                if subject.roots
+                else [Meaning(Formula(found[0], N)) for one in numberings if (found := one.pair(N))]
+            )
+        return [*subject.meanings(name), *self._implied(name, value)]
+
+    def _implied(self, name: str, value: sp.Expr) -> Iterator[Meaning]:
+        """A lone letter means whatever it has to for the series to be right."""
+        subject = self._subject
+        references = [reference for reference in value.atoms(Reference) if reference.index != 0]
+        if (
+            not isinstance(subject, SolutionSubject)
+            or subject.spectrum is None
+            or len(references) != 1
+            or len(subject.bases[0].kinds) != 1
+        ):
+            return
+        (kind,) = subject.bases[0].kinds
+        try:
+            unit = (
+                Spectrum.of(exact(value.xreplace({references[0]: sp.S.One})), subject.bases[0])
+                .formula(kind, N)
+                .value
+            )
+        except NotHarmonic:
+            return
+        ratio = subject.spectrum.formula(kind, N).value / unit
+        variables = sorted(ratio.free_symbols & set(self._script.problem.variables), key=str)
+        point = next(self._script.region.points(variables))
+        fixed = ratio.xreplace({x: point[x] for x in variables})
+        if (
+            references[0].index.is_Symbol
+            and compare(ratio.xreplace({N: sp.S.One}), fixed.xreplace({N: sp.S.One}), self._script.region).yes
+        ):
+            yield Meaning(Formula(fixed, N))
+
+
+def _key(name: str, index: sp.Expr) -> Key:
+    return name, index == 0
+
+
+def _from_meaning(meaning: Meaning) -> Value:
+    return lambda index: meaning.formula.value.xreplace({N: index})
+
+
+def _from_lines(lines: list[Line]) -> Value:
+    """The user's values as one formula by cases: particular n first, and the nearest line first."""
+
+    def value(index: sp.Expr) -> sp.Expr | None:
+        cases = []
+        for line in sorted(lines, key=lambda line: line.is_general):
+            if not line.is_general:
+                cases.append((line.value, sp.Eq(index, line.index)))
+                continue
+            formula = line.formula()
+            k = (index - formula.offset) / formula.step
+            fits = sp.Eq(sp.Mod(index - formula.offset, formula.step), 0)
+            own = line.value.xreplace({formula.k: k})
+            cases += (
+                [(one, fits & test) for one, test in own.args]
+                if isinstance(own, sp.Piecewise)
+                else [(own, fits)]
+            )
+        if index.is_Integer and not any(test == sp.true for _, test in cases):
+            return None
+        return (
+            sp.Piecewise(*cases, (0, True))
+            if index.is_Integer or any(line.is_general for line in lines)
+            else None
+        )
+
+    return value

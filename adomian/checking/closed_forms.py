@@ -1,0 +1,240 @@
+"""Marks for a claimed solution, which is judged by substitution and needs no method to have found one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from adomian.algebra.balls import number
+from adomian.checking.comparison import Outcome, Pair, compare, compare_pairs, sample_points
+from adomian.checking.decimals import exact
+from adomian.checking.hints import difference, name_slip
+from adomian.checking.marks import SIDES, Mark, Witness, follows, joined, undecided
+from adomian.checking.partial_sums import PartialSums
+from adomian.checking.references import Reference, integrated
+from adomian.checking.sampling import series_witness
+from adomian.checking.script import Line, Script
+from adomian.derivation import Sentence, sentence
+from adomian.display import Listed, chain
+from adomian.errors import InputError, Unsupported
+from adomian.problem.model import Condition, Equation, Problem, Rounded
+from adomian.verification import Check, verify
+
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """``failing`` are the statements that are not met, and ``open`` those that could not be decided."""
+
+    outcome: Outcome
+    failing: tuple[Check, ...] = ()
+    open: tuple[Check, ...] = ()
+
+
+def substituted(problem: Problem, solution: Mapping[str, sp.Expr]) -> Substitution:
+    literal = verify(problem, {name: exact(value) for name, value in solution.items()})
+    if literal.status in ("proved", "checked"):
+        return Substitution(Outcome("yes", "proof" if literal.status == "proved" else "numbers"))
+    if literal.status == "undecided":
+        return Substitution(
+            Outcome("undecided"), open=tuple(c for c in literal.checks if c.zero.verdict != "yes")
+        )
+    region = problem.region.with_positive(*literal.local)
+    slots = {
+        decimal: sp.Dummy(positive=True) if decimal.args[0] > 0 else sp.Dummy(real=True)
+        for value in solution.values()
+        for decimal in value.atoms(Rounded)
+    }
+    checks = (
+        verify(problem, {name: value.xreplace(slots) for name, value in solution.items()}).checks
+        if slots
+        else literal.failures[:1]
+    )
+    back = {slot: decimal for decimal, slot in slots.items()}
+    pairs = [Pair(c.lhs.xreplace(back), c.rhs.xreplace(back), subject=SIDES) for c in checks]
+    outcome = compare_pairs(pairs, region)
+    if not slots and not outcome.no:
+        zero = literal.failures[0].zero
+        outcome = Outcome("no", witness=Witness(zero.witness, zero.value, 0j, zero.value))
+    return Substitution(outcome, literal.failures if outcome.no else ())
+
+
+def _statement(statement: Equation | Condition) -> Sentence:
+    noun = "equation" if isinstance(statement, Equation) else "condition"
+    return sentence("the {} {}", noun, chain(statement.lhs, "=", statement.rhs))
+
+
+def failure_report(failing: tuple[Check, ...], problem: Problem) -> Sentence | None:
+    parts: list[Sentence | None] = []
+    for check in failing[:_MOST_NAMED]:
+        residual = sentence(": the residual is {}.", difference(check.lhs, check.rhs))
+        parts.append(
+            Sentence(
+                (
+                    "It also fails " if parts else "It fails ",
+                    *_statement(check.statement).parts,
+                    *residual.parts,
+                )
+            )
+        )
+    if len(failing) == 1 and len(problem.equations) + len(problem.conditions) > 1:
+        parts.append(sentence("Everything else holds."))
+    return joined(*parts)
+
+
+class ClosedForms:
+    """``lines`` are all those that claim a closed form; in a system, each needs the others."""
+
+    def __init__(self, script: Script, lines: list[Line], sums: PartialSums) -> None:
+        self._script, self._lines, self._sums = script, lines, sums
+
+    def mark(self, line: Line) -> Mark:
+        marks = [self.judge(line, value) for value in line.values]
+        return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+
+    def judge(self, line: Line, value: sp.Expr) -> Mark:
+        script = self._script
+        value = self._plain(value)
+        partners = self._partners(line)
+        found = substituted(script.problem, partners | {line.name: value})
+        if found.outcome.yes:
+            return self._bounded(line, value) or found.outcome.mark(exact(value))
+        expected = script.quick_solution(line.name)
+        if not found.outcome.no:
+            return self._against(line, value, expected, found)
+        if partners and (blame := self._blame(line, value, expected, found)):
+            return blame
+        if causes := self._causes(line, value):
+            return follows(expected, causes, found.outcome.witness)
+        hint = joined(failure_report(found.failing, script.problem), self._diagnosis(line, value, expected))
+        return Mark("wrong", expected, hint, found.outcome.witness)
+
+    def _plain(self, value: sp.Expr) -> sp.Expr:
+        """With components put in, and any other subscripted name as a free constant."""
+        if any(reference.name in self._script.unknowns for reference in value.atoms(Reference)):
+            value = self._sums.evaluated(value)
+        value = value.xreplace({reference: reference.symbol for reference in value.atoms(Reference)})
+        return value.replace(
+            lambda node: (
+                isinstance(node, sp.Integral) and not node.free_symbols & set(self._script.problem.variables)
+            ),
+            lambda node: integrated(node, self._script.problem, self._script.region),
+        )
+
+    def _partners(self, line: Line) -> dict[str, sp.Expr]:
+        partners = {}
+        for name in self._script.unknowns.keys() - {line.name}:
+            alike = [other for other in self._lines if other.name == name]
+            nearest = min(alike, key=lambda other: abs(other.number - line.number), default=None)
+            value = self._plain(nearest.value) if nearest else self._script.quick_solution(name)
+            if value is None:
+                raise Unsupported(
+                    f"it can be substituted only together with {name}", f"Add a line for {name}."
+                )
+            partners[name] = value
+        return partners
+
+    def _blame(
+        self, line: Line, value: sp.Expr, expected: sp.Expr | None, found: Substitution
+    ) -> Mark | None:
+        """A system fails as a whole; None if this line is seen to be at fault."""
+        script, unknown = self._script, self._script.unknowns[line.name]
+        others = [other.func for other in script.problem.unknowns if other != unknown]
+        if any(not check.statement.residual.has(*others) for check in found.failing):
+            return None
+        outcome = (
+            compare(value, expected, script.region)
+            if expected is not None
+            else self._sums.against_series(line.name, value)
+        )
+        if outcome.no:
+            return None
+        if outcome.yes:
+            return outcome.mark(expected)
+        return replace(
+            undecided("It is not clear which unknown is at fault."),
+            hint=joined(
+                failure_report(found.failing, script.problem),
+                sentence("It is not clear which unknown is at fault."),
+            ),
+        )
+
+    def _against(self, line: Line, value: sp.Expr, expected: sp.Expr | None, found: Substitution) -> Mark:
+        """Where substitution cannot tell, the solution that was found still may."""
+        if (
+            expected is not None
+            and not expected.has(sp.Sum)
+            and (outcome := compare(value, expected, self._script.region)).yes
+        ):
+            return outcome.mark(expected)
+        if not found.open:
+            return undecided(
+                "With its decimals as they stand it fails, and it is not clear whether rounding explains that.",
+                expected=expected,
+            )
+        hint = Sentence(
+            ("It could not be decided whether it meets ", *_statement(found.open[0].statement).parts, ".")
+        )
+        return Mark("undecided", expected, hint)
+
+    def _causes(self, line: Line, value: sp.Expr) -> tuple[int, ...]:
+        for other in reversed(self._script.before(line)):
+            if (
+                other in self._lines
+                and other.name == line.name
+                and other.causes
+                and compare(value, exact(self._plain(other.value)), self._script.region).yes
+            ):
+                return other.causes
+        return self._sums.causes_of(line, value)
+
+    def _diagnosis(self, line: Line, value: sp.Expr, expected: sp.Expr | None) -> Sentence | None:
+        problem = self._script.problem
+        known = {*problem.variables, *problem.parameters}
+        if strangers := sorted(value.free_symbols - known, key=str):
+            return sentence(
+                "The problem does not mention {}; it would have to hold for every value of that.",
+                Listed(*strangers),
+            )
+        if self._sums.is_partial_sum(line, value):
+            return sentence('These are only the first terms of the series. End the line with "+ ...".')
+        if expected is None or expected.has(sp.Sum) or expected.free_symbols - known:
+            return None
+        return name_slip(value, expected, self._script.scope())
+
+    def _bounded(self, line: Line, value: sp.Expr) -> Mark | None:
+        """At the centre of a disk, or far along a strip, a problem implies that its solution stays bounded."""
+        script = self._script
+        for x, domain in script.problem.domains.items() if len(script.problem.variables) > 1 else ():
+            held = {
+                trace.point[x]
+                for condition in script.problem.conditions
+                for trace in condition.traces
+                if x in trace.point
+            }
+            ends = [end for end in (domain.low, domain.high) if end not in held]
+            if x == script.time or len(ends) != 1 or not _grows(exact(value), x, ends[0], script):
+                continue
+            try:
+                expected = next(iter((script.series_answer().solution or {}).values()), None)
+            except InputError:
+                return None
+            witness = None if expected is None else series_witness(value, expected, script.region)
+            if witness is not None:
+                hint = sentence(
+                    "It meets the equation and the stated conditions, but is unbounded as {}.",
+                    chain(x, "->", ends[0]),
+                )
+                return Mark("wrong", expected, hint, witness)
+        return None
+
+
+def _grows(value: sp.Expr, x: sp.Symbol, end: sp.Expr, script: Script) -> bool:
+    point = next(sample_points(sp.Tuple(value, end), script.region))
+    places = [
+        sp.sign(end) * 8**k if end.is_infinite else end.xreplace(point) + sp.Rational(1, 10 ** (6 * k))
+        for k in (1, 2)
+    ]
+    near, nearer = (number(value, point | {x: place}) for place in places)
+    return near is not None and (nearer is None or abs(nearer) > 1.3 * abs(near))

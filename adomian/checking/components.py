@@ -1,0 +1,382 @@
+"""Marks for components, Adomian polynomials and general terms."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+
+from adomian.algebra.zero import is_zero
+from adomian.checking.comparison import is_undefined, same
+from adomian.checking.decimals import exact
+from adomian.checking.hints import Suspect, diagnose, name_slip
+from adomian.checking.induction import prove
+from adomian.checking.ledger import Judgement, Ledger
+from adomian.checking.marks import Mark, follows, joined, lines_named, undecided
+from adomian.checking.nonlinearities import Nonlinearity, nonlinearities
+from adomian.checking.readings import Reading, Shared, is_part_of, other_readings
+from adomian.checking.references import Reference, names_in
+from adomian.checking.script import Line, Script
+from adomian.decomposition.split import split_problem
+from adomian.derivation import Sentence, sentence
+from adomian.display import Listed, chain, sub
+from adomian.errors import InputError
+from adomian.problem.model import derivative_orders
+from adomian.timelimit import attempt
+from adomian.verification import substitute, verify
+
+_SECONDS_TO_CHOOSE = 2.5
+_SECONDS_TO_PROVE = 3.0
+
+
+class Components:
+    """``lines`` are all the lines of the recursion: together they show which decomposition the user follows."""
+
+    def __init__(self, script: Script, lines: list[Line]) -> None:
+        self._script, self._lines = script, lines
+        self._noted: set[Sentence] = set()
+
+    def mark(self, line: Line) -> Mark:
+        self.as_of(line)
+        found = self.ledger.judgements[line]
+        if found.refusal is not None:
+            raise found.refusal
+        expected = None if line.is_general else found.expected
+        if found.verdict == "follows":
+            return follows(expected, found.causes, found.outcome.witness)
+        if found.verdict == "wrong":
+            return self._wrong(line, found)
+        mark = (
+            self._proved(line, found)
+            if line.is_general and found.verdict == "correct"
+            else found.outcome.mark(expected)
+        )
+        if found.verdict == "undecided" and found.outcome.no:
+            return undecided(
+                "It differs from the true value, and it is not clear whether it follows from {}.",
+                lines_named(found.causes),
+                expected=expected,
+            )
+        return mark.adding(self._convention(line))
+
+    def as_of(self, line: Line) -> Ledger:
+        """The chosen reading, knowing only the lines before this one."""
+        last = next((other for other in reversed(self._script.before(line)) if other in self._lines), None)
+        return self._running if last is None else self._running.through(last)
+
+    @cached_property
+    def _running(self) -> Ledger:
+        return self._ledger(self.ledger.reading, self.ledger.letters)
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        standard = Reading(split_problem(self._script.problem))
+        first = self._ledger(standard, self._usual_letters(standard))
+        if not _slips(first.through()):
+            return first
+        best = [first]
+        attempt(_SECONDS_TO_CHOOSE, lambda: self._improve(best))
+        return best[-1]
+
+    def _ledger(self, reading: Reading, letters: Mapping[str, Nonlinearity]) -> Ledger:
+        return Ledger(self._script, reading, letters, self._lines)
+
+    def _usual_letters(self, reading: Reading) -> dict[str, Nonlinearity]:
+        """A for the first equation's N, B for the second's, and so on."""
+        options = nonlinearities(reading.split)
+        count = max(1, sum(part.N != 0 for part in reading.split.parts.values()))
+        named = {line.name for line in self._lines} | {
+            n for line in self._lines for v in line.values for n in names_in(v) if n == "A"
+        }
+        letters = sorted(named - set(self._script.unknowns))
+        return {letter: options[min(max(ord(letter[0]) - ord("A"), 0), count - 1)] for letter in letters}
+
+    def _improve(self, best: list[Ledger]) -> None:
+        """Append each ledger that explains the lines with fewer slips than the one before."""
+        best.append(plain := self._with_best_letters(best[0]))
+        for reading in other_readings(plain.reading, self._written(plain)) if _slips(plain) else ():
+            ledger = self._with_best_letters(self._ledger(reading, self._usual_letters(reading)).through())
+            if _slips(ledger) < _slips(best[-1]) and self._is_borne_out(ledger, plain):
+                best.append(ledger)
+            if not _slips(best[-1]):
+                return
+
+    def _with_best_letters(self, ledger: Ledger) -> Ledger:
+        for letter in list(ledger.letters):
+            for option in nonlinearities(ledger.reading.split):
+                if not _slips(ledger):
+                    return ledger
+                other = self._ledger(ledger.reading, {**ledger.letters, letter: option}).through()
+                if _cost(other) < _cost(ledger) and (option.natural or _is_supported(other, letter)):
+                    ledger = other
+        return ledger
+
+    def _written(self, ledger: Ledger) -> dict[tuple[str, int], sp.Expr]:
+        judged = reversed(ledger.judgements.items())
+        usable = [
+            (line, found)
+            for line, found in judged
+            if found.refusal is None and not is_undefined(found.claimed)
+        ]
+        return {(line.name, found.n): exact(found.claimed) for line, found in usable if not line.is_general}
+
+    def _is_borne_out(self, ledger: Ledger, plain: Ledger) -> bool:
+        """A first component alone cannot tell another split from a forgotten term, so a later one has to."""
+        pairs = [
+            (found, plain.judgements[line])
+            for line, found in ledger.judgements.items()
+            if line.name in self._script.unknowns
+        ]
+        if any(new.verdict == "undecided" and old.verdict != "undecided" for new, old in pairs):
+            return False
+        if any(
+            new.verdict == "correct" and old.verdict == "wrong" and (new.n or new.tried) for new, old in pairs
+        ):
+            return True
+        reading = ledger.reading
+        first = {name: reading.component(name, 0) for name in reading.split.parts}
+        if not isinstance(reading, Shared):
+            return True
+        if reading.settled == 2 and verify(reading.split.initial_problem, first, stop_early=True).status in (
+            "proved",
+            "checked",
+        ):
+            return True
+        closer = any(
+            new.n and new.verdict == old.verdict == "wrong" and _distance(new) < _distance(old)
+            for new, old in pairs
+        )
+        return closer and all(is_part_of(first[name], plain.true(name, 0)) for name in first)
+
+    def _convention(self, line: Line) -> Sentence | None:
+        """Said once, on the first line that it bears on."""
+        ledger = self.ledger
+        note = ledger.reading.note
+        if line.name in ledger.letters:
+            expr = ledger.letters[line.name].expr
+            is_usual = expr == self._usual_letters(ledger.reading)[line.name].expr
+            note = (
+                None
+                if is_usual
+                else sentence("{} is taken as the polynomial of {}.", sub(line.name, sp.Symbol("n")), expr)
+            )
+        if note is None or note in self._noted:
+            return None
+        self._noted.add(note)
+        return note
+
+    def _proved(self, line: Line, found: Judgement) -> Mark:
+        last = max(found.tried)
+
+        def proof() -> Sentence | None:
+            try:
+                return prove(self.ledger, line, last)
+            except (ArithmeticError, InputError):
+                return None
+
+        how = attempt(_SECONDS_TO_PROVE, proof)
+        if how is None:
+            return undecided(
+                "It is right up to {}, but could not be shown for every {}.",
+                sub(line.name, last),
+                line.formula().k,
+            )
+        value = line.formula().general
+        return Mark("correct", None if value.has(Reference) else exact(value), how)
+
+    def _wrong(self, line: Line, found: Judgement) -> Mark:
+        scope, ledger = self._script.scope(), self._running
+        if is_undefined(found.claimed):
+            hint = sentence("It has no finite value.")
+        elif line.name in ledger.letters:
+            hint = _cross_terms(found) or diagnose(
+                found.claimed, found.target, scope, self._polynomial_suspects(line, found)
+            )
+        else:
+            hint = diagnose(found.claimed, found.target, scope, self._suspects(line.name, found.n))
+        if line.is_general:
+            return Mark("wrong", found.expected, self._general_hint(line, found, hint), found.outcome.witness)
+        if found.causes and not same(found.target, found.expected, scope.region):
+            hint = (
+                joined(
+                    sentence(
+                        "This is a new slip: carrying on from {} gives {}.",
+                        lines_named(found.causes),
+                        found.target,
+                    ),
+                    hint,
+                )
+                or hint
+            )
+        return Mark("wrong", found.expected, joined(hint, self._convention(line)), found.outcome.witness)
+
+    def _general_hint(self, line: Line, found: Judgement, hint: Sentence) -> Sentence | None:
+        n = sp.Symbol("n")
+        if len(found.failing) == 1 and len(found.tried) > 3:
+            return sentence(
+                "It fails at {} alone among those tried, where {}.",
+                chain(n, "=", found.n),
+                chain(sub(line.name, found.n), "=", found.expected),
+            )
+        pattern = None if line.value.has(Reference) else _pattern_slip(self._running, line, found)
+        return joined(
+            pattern,
+            sentence("It gives {} for {}.", found.claimed, sub(line.name, found.n)),
+            None if pattern else hint,
+        )
+
+    def _suspects(self, name: str, n: int) -> Iterator[Suspect]:
+        ledger, reading = self._running, self._running.reading
+        part, t = reading.split.parts[name], reading.split.variable
+        if n == 0:
+            if part.g != 0:
+                aside = " To hold it back as in the modified recursion, add it to {}."
+                yield (
+                    part.initial,
+                    sentence(
+                        "The source is forgotten: its integral belongs in {}." + aside,
+                        sub(name, 0),
+                        sub(name, 1),
+                    ),
+                )
+                yield part.initial + part.g, sentence("The source was not integrated.")
+                yield reading.invert(name, part.g), sentence("The initial data are forgotten.")
+                yield part.initial - reading.invert(name, part.g), sentence("The source has the wrong sign.")
+            integrand, rest = part.g, part.initial
+        else:
+            integrand, rest = reading.integrand(name, n, ledger.own), reading.share(name, n)
+            yield rest + integrand, sentence("The integration in {} is left out.", t)
+            if rest != 0:
+                yield (
+                    reading.invert(name, integrand),
+                    sentence("The part {} that was held back is forgotten.", rest),
+                )
+            elif part.g != 0:
+                yield (
+                    reading.invert(name, integrand + part.g),
+                    sentence("The source is counted again; it belongs in {} only.", sub(name, 0)),
+                )
+            yield from self._term_suspects(name, n, rest + reading.invert(name, integrand))
+        if derivative_orders(part.L).get(t, 0) == 2 and integrand != 0:
+            yield (
+                rest + reading.invert(name, integrand).diff(t),
+                sentence("One of the two integrations in {} is left out.", t),
+            )
+
+    def _term_suspects(self, name: str, n: int, whole: sp.Expr) -> Iterator[Suspect]:
+        ledger, reading = self._running, self._running.reading
+        part = reading.split.parts[name]
+        terms = sp.Add.make_args(part.R + part.N)
+        for term in terms if len(terms) > 1 else ():
+            share = reading.invert(name, reading.polynomial(term, ledger.own, n - 1))
+            yield whole + share, sentence("The term {} of the equation is left out.", term)
+            yield (
+                whole + 2 * share,
+                sentence("The term {} of the equation went in with the wrong sign.", term),
+            )
+        if part.N != 0 and n > 1:
+            slip = self._at_one_component(part.N, n - 1) - reading.polynomial(part.N, ledger.own, n - 1)
+            yield (
+                whole - reading.invert(name, slip),
+                sentence(
+                    "The nonlinear term was taken at {} alone; it needs the polynomial {}.",
+                    sub(name, n - 1),
+                    sub("A", n - 1),
+                ),
+            )
+
+    def _polynomial_suspects(self, line: Line, found: Judgement) -> Iterator[Suspect]:
+        if not found.formal and found.n:
+            expr = self._running.letters[line.name].expr
+            yield (
+                self._at_one_component(expr, found.n),
+                sentence(
+                    "This is the nonlinear term at component {} alone; the cross terms are missing.", found.n
+                ),
+            )
+            yield from self._missing_products(line, found)
+
+    def _missing_products(self, line: Line, found: Judgement) -> Iterator[Suspect]:
+        ledger = self._running
+        for term, value in ledger.products(line.name, found.n):
+            yield found.target - value, sentence("The cross term {} is missing.", term)
+
+    def _at_one_component(self, expr: sp.Expr, n: int) -> sp.Expr:
+        return substitute(
+            expr, self._script.problem, {name: self._running.own(name, n) for name in self._script.unknowns}
+        )
+
+
+def _slips(ledger: Ledger) -> int:
+    return sum(found.verdict == "wrong" for found in ledger.judgements.values())
+
+
+def _distance(found: Judgement) -> int:
+    return len(sp.Add.make_args(sp.expand(exact(found.claimed) - found.target)))
+
+
+def _cost(ledger: Ledger) -> tuple[int, int]:
+    """Between conventions with as many slips, the one in which the polynomials are nearest to right."""
+    verdicts = [found.verdict for found in ledger.judgements.values()]
+    wrong = [
+        found
+        for line, found in ledger.judgements.items()
+        if found.verdict == "wrong" and line.name in ledger.letters
+    ]
+    return verdicts.count("wrong") + verdicts.count("undecided"), sum(map(_distance, wrong))
+
+
+def _is_supported(ledger: Ledger, letter: str) -> bool:
+    right = [(line, found) for line, found in ledger.judgements.items() if found.verdict == "correct"]
+    own = [
+        found
+        for line, found in right
+        if line.name == letter and (line.is_general or not is_zero(exact(found.claimed)))
+    ]
+    used = [
+        found
+        for line, found in right
+        if line.name not in ledger.letters and found.n - 1 in {one.n for one in own}
+    ]
+    return len(own) + len(used) >= 2 or any(found.formal and found.n == 0 for found in own)
+
+
+def _cross_terms(found: Judgement) -> Sentence | None:
+    if not found.formal:
+        return None
+    lacking = sp.Add.make_args(sp.expand(found.target - exact(found.claimed)))
+    if not set(lacking) < set(sp.Add.make_args(sp.expand(found.target))):
+        return None
+    return sentence(
+        "The cross term {} is missing." if len(lacking) == 1 else "The cross terms {} are missing.",
+        Listed(*lacking),
+    )
+
+
+def _pattern_slip(ledger: Ledger, line: Line, found: Judgement) -> Sentence | None:
+    """A factor in n by which every term that was tried is off."""
+    formula, region = line.formula(), ledger.script.region
+    k, value = formula.k, exact(formula.general)
+    numbers = [n for n in found.tried if not is_undefined(formula.at(n))]
+    factorial = sp.factorial(line.index)
+    factors = [
+        -1,
+        (-1) ** k,
+        (-1) ** (k + 1),
+        1 / factorial,
+        factorial,
+        1 / sp.factorial(line.index - 1),
+        1 / (k + 1),
+        1 / k,
+        k,
+        2**k,
+        2**-k,
+    ]
+    for factor in factors:
+        mended = replace(formula, value=value * factor)
+        if (
+            all(same(mended.at(n), ledger.true(line.name, n), region) for n in numbers if n)
+            and len(numbers) > 2
+        ):
+            return name_slip(value, value * factor, ledger.script.scope(k))
+    return None

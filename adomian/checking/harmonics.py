@@ -1,0 +1,328 @@
+"""A trigonometric series as the amplitude of each harmonic, whatever its indexing."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.zero import is_zero
+from adomian.checking.comparison import Pair
+from adomian.checking.decimals import exact
+from adomian.checking.formulas import Formula, every_n
+from adomian.checking.references import integer
+from adomian.derivation import sentence
+from adomian.errors import Unsupported
+from adomian.fourier.projection import definite_integral, project
+
+Kind = type[sp.cos] | type[sp.sin]
+_KINDS = (sp.cos, sp.sin)
+_INNER_TRIED = 2
+
+
+class NotHarmonic(Unsupported):
+    def __init__(self) -> None:
+        super().__init__("its terms are not the harmonics of this problem")
+
+
+@dataclass(frozen=True)
+class Basis:
+    """envelope * cos or sin of frequency (n + shift)(x - origin) for n >= 1, complete from ``low`` to ``high``.
+
+    With cosines and no shift, n = 0 belongs to it too.
+    """
+
+    x: sp.Symbol
+    low: sp.Expr
+    high: sp.Expr
+    frequency: sp.Expr
+    kinds: tuple[Kind, ...] = _KINDS
+    origin: sp.Expr = sp.S.Zero
+    shift: sp.Expr = sp.S.Zero
+    envelope: sp.Expr = sp.S.One
+
+    @property
+    def has_constant(self) -> bool:
+        return sp.cos in self.kinds and self.shift == 0
+
+    def wave(self, kind: Kind, n: sp.Expr) -> sp.Expr:
+        return kind(sp.Mul(self.frequency, n + self.shift, self.x - self.origin))
+
+    def mode(self, kind: Kind, n: sp.Expr) -> sp.Expr:
+        return self.envelope * self.wave(kind, n)
+
+
+@dataclass
+class Spectrum:
+    """``rest`` is the closed part that is no harmonic, and ``across`` the sums that run in another variable."""
+
+    basis: Basis
+    families: dict[Kind, list[Formula]] = field(default_factory=lambda: defaultdict(list))
+    single: dict[tuple[Kind, int], sp.Expr] = field(default_factory=lambda: defaultdict(lambda: sp.S.Zero))
+    rest: sp.Expr = sp.S.Zero
+    across: sp.Expr = sp.S.Zero
+
+    @classmethod
+    def of(cls, expr: sp.Expr, basis: Basis) -> "Spectrum":
+        spectrum = cls(basis)
+        for term in spread(expr, lambda part: part.has(sp.Sum)):
+            weight, total = term.as_independent(sp.Sum, as_Add=False)
+            if not term.has(sp.Sum):
+                spectrum._add_closed(term)
+            elif isinstance(total, sp.Sum):
+                spectrum._add_sum(weight, total)
+            else:
+                raise NotHarmonic
+        return spectrum
+
+    def amplitude(self, kind: Kind, n: sp.Expr) -> sp.Expr:
+        values = (value for formula in self.families[kind] if (value := formula.at(n)) is not None)
+        return sp.Add(*values, self.single.get((kind, n), 0))
+
+    def formula(self, kind: Kind, n: sp.Symbol) -> Formula:
+        """The amplitudes from n = 1 as one expression, by cases."""
+        parts = [
+            sp.Piecewise((value, sp.Eq(n, k)), (0, True))
+            for (own, k), value in self.single.items()
+            if own is kind and k
+        ]
+        for f in self.families[kind]:
+            start = f.step * f.first + f.offset
+            test = sp.And(sp.Eq(sp.Mod(n - f.offset, f.step), 0), n >= start if start > f.step else True)
+            parts.append(sp.Piecewise((f.value.xreplace({f.k: (n - f.offset) / f.step}), test), (0, True)))
+        return Formula(sp.Add(*parts), n)
+
+    def highest(self, kind: Kind) -> int:
+        return max((n for (own, n), value in self.single.items() if own is kind and value != 0), default=0)
+
+    def add_projection(self, closed: sp.Expr, assumptions: Assumptions) -> None:
+        """Take in a function that is no harmonic, by its own series."""
+        basis, n = self.basis, sp.Symbol("n", integer=True, positive=True)
+        x, low, high = basis.x, basis.low, basis.high
+        shapes: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+        for term in sp.Add.make_args(sp.expand(closed / basis.envelope, trig=False, log=False)):
+            weight, shape = term.as_independent(x, as_Add=False)
+            shapes[exact(shape)] += weight
+        for shape, weight in shapes.items():
+            for kind in basis.kinds:
+                found = project(
+                    shape,
+                    basis.wave(kind, n),
+                    x,
+                    low,
+                    high,
+                    n,
+                    assumptions,
+                    scale=2 / (high - low),
+                    last_resort=False,
+                )
+                self.families[kind].append(Formula(weight * found.formula, n, first=1))
+            if basis.has_constant:
+                self.single[sp.cos, 0] += (
+                    weight
+                    * definite_integral(shape, x, low, high, assumptions, 1 / (high - low), False).general
+                )
+
+    def _add_closed(self, expr: sp.Expr) -> None:
+        basis = self.basis
+        for term in spread(expr, lambda part: part.has(basis.x)):
+            try:
+                parts = _waves(term, basis, None)
+            except NotHarmonic:
+                parts = []
+            numbered = [
+                (kind, harmonic - basis.shift, value) for kind, harmonic, value in parts if value != 0
+            ]
+            fits = all(
+                n.is_Integer and kind in basis.kinds and not value.has(basis.x) for kind, n, value in numbered
+            )
+            if parts and fits and (basis.has_constant or all(n for _, n, _ in numbered)):
+                for kind, n, value in numbered:
+                    self.single[kind, int(n)] += value
+            else:
+                self.rest += term
+
+    def _add_sum(self, weight: sp.Expr, total: sp.Sum) -> None:
+        basis = self.basis
+        function, limits = total.function, list(total.limits)
+        outer = next(
+            (
+                limit
+                for limit in limits
+                if any(_is_wave(f, basis.x, limit[0]) for f in function.atoms(sp.Function))
+            ),
+            None,
+        )
+        if outer is None:
+            if basis.has_constant and not (value := weight * total / basis.envelope).has(basis.x):
+                self.single[sp.cos, 0] += value
+            else:
+                self.across += weight * total
+            return
+        limits.remove(outer)
+        k, first, last = outer
+        if last != sp.oo or not (first.is_Integer or first == -sp.oo) or sp.Tuple(*limits).has(k):
+            raise NotHarmonic
+        halves = (
+            [(function, int(first))] if first.is_Integer else [(function, 0), (function.xreplace({k: -k}), 1)]
+        )
+        for half, start in halves:
+            for term in spread(weight * half, lambda part: part.has(basis.x)):
+                self._add_family(term, k, start, limits)
+
+    def _add_family(self, term: sp.Expr, k: sp.Symbol, start: int, inner: list[sp.Tuple]) -> None:
+        for kind, harmonic, value in _waves(term, self.basis, k):
+            n = sp.expand(harmonic - self.basis.shift)
+            step, offset = n.diff(k), n.subs(k, 0)
+            if not (step.is_Integer and offset.is_Integer and step > 0):
+                raise NotHarmonic
+            if value == 0:
+                continue
+            amplitude = sp.Sum(value, *inner) if inner else value
+            first = next(j for j in count(start) if step * j + offset >= 1)
+            for j in range(start, first):
+                early = (
+                    amplitude * self.basis.mode(kind, step * j + offset)
+                    if not inner
+                    else sp.Sum(value * self.basis.mode(kind, step * j + offset), *inner)
+                )
+                self._add_early(early.xreplace({k: sp.Integer(j)}))
+            self.families[kind].append(Formula(amplitude, k, int(step), int(offset), first))
+
+    def _add_early(self, term: sp.Expr) -> None:
+        if isinstance(term, sp.Sum):
+            self._add_sum(sp.S.One, term)
+        elif term.has(sp.nan, sp.zoo):
+            self.single[sp.cos, 0] += sp.nan
+        else:
+            self._add_closed(term)
+
+
+def spread(expr: sp.Expr, matters: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
+    """Its terms, with only those brackets multiplied out that matter."""
+    if expr.is_Add:
+        return [term for part in expr.args for term in spread(part, matters)]
+    factors = sp.Mul.make_args(expr)
+    for place, factor in enumerate(factors):
+        if factor.is_Add and matters(factor) and factor.has(sp.Sum, sp.sin, sp.cos, sp.sinc, sp.I):
+            others = sp.Mul(*factors[:place], *factors[place + 1 :])
+            return [term for part in factor.args for term in spread(others * part, matters)]
+    return [expr] if expr != 0 else []
+
+
+def _is_wave(factor: sp.Basic, x: sp.Symbol, k: sp.Symbol | None) -> bool:
+    if not isinstance(factor, sp.sin | sp.cos | sp.sinc | sp.exp) or not factor.has(x):
+        return False
+    slope = exact(factor.args[0]).diff(x)
+    return not slope.has(x) and (k is None or slope.has(k)) and slope.has(sp.I) == isinstance(factor, sp.exp)
+
+
+def _waves(term: sp.Expr, basis: Basis, k: sp.Symbol | None) -> list[tuple[Kind, sp.Expr, sp.Expr]]:
+    """A product as (cos or sin, multiple of the frequency, amplitude), the multiple rising or positive."""
+    x = basis.x
+    waves = [factor for factor in sp.Mul.make_args(term) if _is_wave(factor, x, k)]
+    if not waves and k is None:
+        return [(sp.cos, sp.S.Zero, term / basis.envelope)]
+    if len(waves) != 1:
+        raise NotHarmonic
+    wave = waves[0]
+    value = (
+        sp.powsimp(
+            sp.Mul(*(factor for factor in sp.Mul.make_args(term) if factor is not wave)) / basis.envelope,
+            combine="exp",
+        )
+        if basis.envelope != 1
+        else sp.Mul(*(factor for factor in sp.Mul.make_args(term) if factor is not wave))
+    )
+    angle = exact(wave.args[0])
+    slope, phase = angle.diff(x), angle.subs(x, basis.origin)
+    if isinstance(wave, sp.exp):
+        slope, parts = slope / sp.I, (sp.exp(phase), sp.I * sp.exp(phase))
+    elif isinstance(wave, sp.cos):
+        parts = (sp.cos(phase), -sp.sin(phase))
+    else:
+        value, parts = value / angle if isinstance(wave, sp.sinc) else value, (sp.sin(phase), sp.cos(phase))
+    harmonic = sp.expand(slope / basis.frequency)
+    sign = -1 if (harmonic.diff(k) if k is not None else harmonic).is_negative else 1
+    return [(sp.cos, sign * harmonic, value * parts[0]), (sp.sin, sign * harmonic, sign * value * parts[1])]
+
+
+@dataclass
+class ModePairs:
+    """The series are equal if every pair is. Unless ``independent``, a pair may differ though they are."""
+
+    pairs: list[Pair] = field(default_factory=list)
+    independent: bool = True
+
+
+def mode_pairs(
+    claimed: sp.Expr,
+    expected: sp.Expr,
+    bases: Sequence[Basis],
+    assumptions: Assumptions,
+    truncated: bool = False,
+) -> ModePairs:
+    """With ``truncated``, only as far as the claim goes."""
+    found = ModePairs()
+    found.pairs += _pairs(claimed, expected, bases, assumptions, found, truncated, 0)
+    return found
+
+
+def _pairs(
+    claimed: sp.Expr,
+    expected: sp.Expr,
+    bases: Sequence[Basis],
+    assumptions: Assumptions,
+    found: ModePairs,
+    truncated: bool,
+    depth: int,
+) -> Iterator[Pair]:
+    if not bases or (depth and not sp.Tuple(claimed, expected).has(sp.Sum)):
+        yield Pair(claimed, expected)
+        return
+    basis = bases[0]
+    ours, theirs = Spectrum.of(claimed, basis), Spectrum.of(expected, basis)
+    if ours.across != 0 or theirs.across != 0:
+        found.independent = False
+        yield from _pairs(ours.across, theirs.across, bases[1:], assumptions, found, truncated, depth + 1)
+    if not is_zero(exact(ours.rest - theirs.rest), assumptions):
+        if truncated or exact(ours.rest) != ours.rest:
+            found.independent = False
+            yield Pair(ours.rest, theirs.rest)
+        else:
+            ours.add_projection(ours.rest - theirs.rest, assumptions)
+    n, large = integer("nmp"[depth]), sp.Dummy("m", integer=True, positive=True)
+    for kind in _KINDS:
+        for index in _indices(
+            ours, theirs, kind, large, truncated, _INNER_TRIED if len(bases) > 1 or depth else 6
+        ):
+            own, other = ours.amplitude(kind, index), theirs.amplitude(kind, index)
+            if own == other == 0 and not (ours.families[kind] or theirs.families[kind]):
+                continue
+            if own.has(basis.x) or (kind not in basis.kinds and not is_zero(exact(own - other), assumptions)):
+                found.independent = False
+            mode = basis.mode(kind, index if index.is_Integer else n)
+            subject = (
+                sentence("{}", "the constant term") if mode == 1 else sentence("the coefficient of {}", mode)
+            )
+            for pair in _pairs(own, other, bases[1:], assumptions, found, truncated, depth + 1):
+                yield Pair(
+                    pair.claimed,
+                    pair.expected,
+                    {n: index} | pair.label,
+                    None if pair.label else subject,
+                    kind.__name__,
+                )
+
+
+def _indices(
+    ours: Spectrum, theirs: Spectrum, kind: Kind, large: sp.Symbol, truncated: bool, tried: int
+) -> list[sp.Expr]:
+    first = 0 if kind is sp.cos and (ours.basis.has_constant or (kind, 0) in ours.single) else 1
+    if truncated:
+        highest = ours.highest(kind) or max(map(ours.highest, _KINDS))
+        return [sp.Integer(n) for n in range(first, highest + 1)]
+    reach = Formula(sp.S.Zero, large, first=max(ours.highest(kind), theirs.highest(kind)))
+    return every_n([*ours.families[kind], *theirs.families[kind], reach], first, large, tried)

@@ -1,0 +1,242 @@
+"""Naming a slip from the ratio or the difference of two expressions that are known to differ.
+
+The diagnosis works on numbers at seeded points, so it does not depend on how either side is spelled.
+"""
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+
+import sympy as sp
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.balls import number
+from adomian.algebra.tidy import tidy
+from adomian.checking.comparison import Point, same, sample_points
+from adomian.checking.decimals import exact
+from adomian.derivation import Sentence, sentence
+from adomian.errors import InputError
+from adomian.timelimit import attempt
+from adomian.verification import shortened, size
+
+# What a known slip would have given, and its name.
+Suspect = tuple[sp.Expr, Sentence]
+
+_PROBES = 7
+_MOST_TERMS = 40
+_SECONDS = 1.0
+_INDICES = (2, 3, 5, 4, 7, 9, 6)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """``time`` is the variable whose factors are called time factors, and ``n`` the index, if there are such."""
+
+    region: Assumptions
+    variables: tuple[sp.Symbol, ...] = ()
+    time: sp.Symbol | None = None
+    n: sp.Symbol | None = None
+
+
+def diagnose(claimed: sp.Expr, expected: sp.Expr, scope: Scope, suspects: Iterable[Suspect] = ()) -> Sentence:
+    """The slip by name, or else the difference."""
+    named = name_slip(claimed, expected, scope, suspects)
+    return named or sentence("It exceeds the expected value by {}.", difference(claimed, expected))
+
+
+def difference(claimed: sp.Expr, expected: sp.Expr) -> sp.Expr:
+    found = exact(claimed) - exact(expected)
+    return min(shortened(found), attempt(_SECONDS, lambda: sp.expand(found)) or found, key=size)
+
+
+def name_slip(
+    claimed: sp.Expr, expected: sp.Expr, scope: Scope, suspects: Iterable[Suspect] = ()
+) -> Sentence | None:
+    def work() -> Sentence | None:
+        probe = _Probe(exact(claimed), exact(expected), scope)
+        return _sign(probe) or _suspected(claimed, suspects, scope) or _by_ratio(probe) or _by_terms(probe)
+
+    return attempt(_SECONDS, work)
+
+
+class _Probe:
+    def __init__(self, claimed: sp.Expr, expected: sp.Expr, scope: Scope) -> None:
+        self.claimed, self.expected, self.scope = claimed, expected, scope
+        self.points = list(islice(sample_points(sp.Tuple(claimed, expected), scope.region), _PROBES))
+        if scope.n is not None:
+            self.points = [
+                (self.points * _PROBES)[k] | {scope.n: sp.Integer(n)} for k, n in enumerate(_INDICES)
+            ]
+
+    def constant(self, top: sp.Expr, bottom: sp.Expr) -> complex | None:
+        """The ratio, if it is the same at every point where both are finite and not both zero."""
+        ratios = []
+        for point in self.points:
+            above, below = number(top, point), number(bottom, point)
+            if above is None or below is None or above == below == 0:
+                continue
+            if below == 0 or (ratios and not cmath.isclose(above / below, ratios[0], rel_tol=1e-10)):
+                return None
+            ratios.append(above / below)
+        return ratios[0] if len(ratios) >= min(2, len(self.points)) and ratios else None
+
+    def is_ratio(self, top: sp.Expr, bottom: sp.Expr, value: int) -> bool:
+        found = self.constant(top, bottom)
+        return found is not None and cmath.isclose(found, value)
+
+    def monomial(self, top: sp.Expr, bottom: sp.Expr) -> sp.Expr | None:
+        """The ratio as a simple number times powers of the symbols and a simple function of n."""
+        ratio = top / bottom
+        base = next((point for point in self.points if number(ratio, point)), None)
+        if base is None:
+            return None
+        powers = sp.Mul(*(s ** _exponent(ratio, base, s) for s in base if s != self.scope.n))
+        for shape in _index_factors(self.scope.n):
+            if (value := self.constant(top, bottom * powers * shape)) and (simple := _simple(value)):
+                return simple * powers * shape
+        return None
+
+
+def _exponent(ratio: sp.Expr, point: Point, symbol: sp.Symbol) -> sp.Expr:
+    here, there = number(ratio, point), number(ratio, point | {symbol: point[symbol] * sp.Rational(17, 16)})
+    if not here or not there:
+        return sp.S.Zero
+    return sp.Rational(round(2 * math.log(abs(there / here), 17 / 16)), 2)
+
+
+def _index_factors(n: sp.Symbol | None) -> list[sp.Expr]:
+    if n is None:
+        return [sp.S.One]
+    shapes = [n, n**2, sp.factorial(n), sp.factorial(n - 1), n + 1, 2**n, 2 * n + 1, 2 * n - 1, n**3]
+    return [sp.S.One, (-1) ** n, *(shape**power for shape in shapes for power in (1, -1))]
+
+
+def _simple(value: complex) -> sp.Expr | None:
+    for unit in (
+        sp.S.One,
+        sp.pi,
+        1 / sp.pi,
+        sp.pi**2,
+        sp.pi**-2,
+        sp.I,
+        sp.E,
+        1 / sp.E,
+        sp.sqrt(2),
+        sp.sqrt(sp.pi),
+    ):
+        rest = value / complex(unit)
+        fraction = Fraction(rest.real).limit_denominator(5040)
+        if fraction and abs(fraction.numerator) <= 10**5 and cmath.isclose(rest, fraction, rel_tol=1e-12):
+            return unit * sp.Rational(fraction.numerator, fraction.denominator)
+    return None
+
+
+def _sign(probe: _Probe) -> Sentence | None:
+    return sentence("The sign is wrong.") if probe.is_ratio(probe.claimed, probe.expected, -1) else None
+
+
+def _suspected(claimed: sp.Expr, suspects: Iterable[Suspect], scope: Scope) -> Sentence | None:
+    try:
+        return next((name for value, name in suspects if same(claimed, value, scope.region)), None)
+    except (ArithmeticError, InputError):
+        return None
+
+
+def _by_ratio(probe: _Probe) -> Sentence | None:
+    claimed, expected, scope = probe.claimed, probe.expected, probe.scope
+    if expected == 0 or claimed == 0:
+        return sentence("This should vanish." if expected == 0 else "This does not vanish.")
+    ratio = probe.monomial(claimed, expected)
+    if ratio is not None and not (ratio.is_Rational and max(abs(ratio.p), ratio.q) > 720):
+        return _factor_slip(ratio)
+    if scope.n is not None:
+        swapped = _with_parity_swapped(expected, scope.n)
+        if swapped != expected and probe.is_ratio(claimed, swapped, 1):
+            return sentence("Odd and even {} are swapped.", scope.n)
+    if not claimed.is_Add and not expected.is_Add and (found := _stray_factor(probe)):
+        return found
+    return None
+
+
+def _with_parity_swapped(expr: sp.Expr, n: sp.Symbol) -> sp.Expr:
+    return expr.replace(lambda e: e.is_Pow and e.base == -1 and e.exp.has(n), lambda e: -e)
+
+
+def _factor_slip(ratio: sp.Expr) -> Sentence:
+    sign = "The sign is wrong, and a" if ratio.could_extract_minus_sign() else "A"
+    ratio = -ratio if ratio.could_extract_minus_sign() else ratio
+    top, bottom = sp.fraction(ratio)
+    if bottom == 1 or top == 1:
+        words = " factor {} is missing." if top == 1 else " factor {} is too many: divide by it."
+        return sentence(sign + words, bottom if top == 1 else top)
+    return sentence(sign + " factor {} is missing: multiply by it.", 1 / ratio)
+
+
+def _stray_factor(probe: _Probe) -> Sentence | None:
+    """One factor of a product that is missing, extra, or in the place of another."""
+    ours, theirs = (_factors(side) for side in (probe.claimed, probe.expected))
+    time = probe.scope.time
+
+    def kind(factor: sp.Expr) -> str:
+        only_time = time is not None and factor.free_symbols & set(probe.scope.variables) == {time}
+        return "time factor" if only_time else "factor"
+
+    for factor in theirs:
+        if probe.is_ratio(probe.claimed * factor, probe.expected, 1):
+            return sentence("The {} {} is missing.", kind(factor), factor)
+    for factor in ours:
+        if probe.is_ratio(probe.claimed, probe.expected * factor, 1):
+            return sentence("The {} {} does not belong.", kind(factor), factor)
+    for own in ours:
+        for factor in theirs:
+            if probe.is_ratio(probe.claimed * factor, probe.expected * own, 1):
+                return sentence("The {} should be {}, not {}.", kind(factor), factor, own)
+    return None
+
+
+def _factors(expr: sp.Expr) -> list[sp.Expr]:
+    return [factor for factor in sp.Mul.make_args(expr) if factor.free_symbols]
+
+
+def _terms(expr: sp.Expr) -> Sequence[sp.Expr]:
+    """As written, then multiplied out."""
+    terms = dict.fromkeys(
+        (*sp.Add.make_args(expr), *sp.Add.make_args(sp.expand_mul(expr)), *sp.Add.make_args(sp.expand(expr)))
+    )
+    return [term for term in terms if term != expr][:_MOST_TERMS]
+
+
+def _by_terms(probe: _Probe) -> Sentence | None:
+    excess = probe.claimed - probe.expected
+    theirs, ours = _terms(probe.expected), _terms(probe.claimed)
+    multiples = [(term, found) for term in theirs if (found := probe.constant(excess, term))]
+    for value, words in ((-1, "The term {} is missing."), (-2, "The term {} has the wrong sign.")):
+        for term, found in multiples:
+            if cmath.isclose(found, value):
+                return sentence(words, term)
+    for term, found in multiples:
+        if (simple := _simple(found + 1)) and term.free_symbols:
+            return sentence("The term {} should be {}.", simple * term, term)
+    for term in ours:
+        if probe.is_ratio(excess, term, 1):
+            return sentence("The term {} does not belong.", term)
+    for own in ours:
+        for term in theirs if own not in theirs else ():
+            if term not in ours and probe.is_ratio(excess, own - term, 1):
+                return sentence("The term {} should be {}.", own, term)
+    return _missing_terms(probe, theirs) or _general_factor(probe)
+
+
+def _missing_terms(probe: _Probe, theirs: Sequence[sp.Expr]) -> Sentence | None:
+    lacking = sp.Add.make_args(sp.expand(probe.expected - probe.claimed))
+    return sentence("The terms {} are missing.", sp.Add(*lacking)) if set(lacking) <= set(theirs) else None
+
+
+def _general_factor(probe: _Probe) -> Sentence | None:
+    ratio = tidy(sp.powsimp(probe.expected / probe.claimed), probe.scope.n)
+    if ratio.free_symbols and size(ratio) < min(size(difference(probe.claimed, probe.expected)), 20):
+        return sentence("A factor {} is missing: multiply by it.", ratio)
+    return None

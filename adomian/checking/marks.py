@@ -1,0 +1,63 @@
+"""What is said of one line."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import sympy as sp
+
+from adomian.derivation import Sentence, sentence
+
+Kind = Literal["correct", "wrong", "follows", "undecided"]
+
+SIDES = sentence("the two sides")
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Where two things differ, and both values there; None is no finite value.
+
+    ``subject`` names what was compared, where that is not the line itself.
+    """
+
+    point: dict[sp.Symbol, sp.Expr]
+    claimed: complex | None
+    expected: complex | None
+    difference: complex | None = None
+    subject: Sentence | None = None
+
+    @property
+    def are_sides(self) -> bool:
+        return self.subject == SIDES
+
+
+@dataclass(frozen=True)
+class Mark:
+    """``causes`` are the numbers of the earlier lines that a ``follows`` goes back to."""
+
+    verdict: Kind
+    expected: sp.Expr | None = None
+    hint: Sentence | None = None
+    witness: Witness | None = None
+    causes: tuple[int, ...] = ()
+
+    def adding(self, remark: Sentence | None) -> "Mark":
+        return replace(self, hint=joined(self.hint, remark))
+
+
+def joined(*sentences: Sentence | None) -> Sentence | None:
+    parts = [part for one in sentences if one for part in (" ", *one.parts)]
+    return Sentence(tuple(parts[1:])) if parts else None
+
+
+def undecided(template: str, *values: str | int | sp.Basic, expected: sp.Expr | None = None) -> Mark:
+    return Mark("undecided", expected, sentence(template, *values))
+
+
+def lines_named(numbers: tuple[int, ...]) -> str:
+    *first, last = map(str, sorted(set(numbers)))
+    return f"lines {', '.join(first)} and {last}" if first else f"line {last}"
+
+
+def follows(expected: sp.Expr | None, causes: tuple[int, ...], witness: Witness | None = None) -> Mark:
+    hint = sentence("The step is right, but it carries on from {}.", lines_named(causes))
+    return Mark("follows", expected, hint, witness, tuple(sorted(set(causes))))

@@ -1,0 +1,261 @@
+"""Marks for the first terms of a decomposition series, and what follows from wrong components into a sum."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TypeVar
+
+import sympy as sp
+
+from adomian.algebra.balls import number
+from adomian.checking.comparison import UNDECIDED, Outcome, Point, compare, same, sample_points
+from adomian.checking.components import Components
+from adomian.checking.decimals import exact
+from adomian.checking.expansions import order_at, taylor_terms
+from adomian.checking.hints import diagnose
+from adomian.checking.ledger import Ledger
+from adomian.checking.marks import Mark, follows, joined
+from adomian.checking.readings import Components as Values
+from adomian.checking.readings import is_part_of
+from adomian.checking.references import Reference
+from adomian.checking.script import Line, Script
+from adomian.derivation import Sentence, sentence
+from adomian.display import DOTS, Terms, sub
+from adomian.errors import InputError, Unsupported
+from adomian.timelimit import attempt
+
+# A value that the line may be meant as, and how to say which.
+Option = tuple[sp.Expr, Sentence]
+
+T = TypeVar("T")
+
+_MOST_COMPONENTS = 24
+_SECONDS_TO_FOLLOW = 1.5
+
+
+class PartialSums:
+    def __init__(self, script: Script, components: Components) -> None:
+        self._script, self._components = script, components
+
+    def mark(self, line: Line) -> Mark:
+        marks = [self._side(line, value) for value in line.values]
+        return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+
+    def evaluated(self, value: sp.Expr) -> sp.Expr:
+        ledger = self._components.ledger
+        return ledger.evaluated(value, ledger.true)
+
+    def leading(self, line: Line, first: sp.Expr, following: sp.Expr) -> Mark | None:
+        """The mark for the first terms of a series, where the ``following`` term is of higher degree."""
+        degree = self._degree(first)
+        return self._side(line, first) if degree is not None and self._order(following) > degree else None
+
+    def own_sum(self, line: Line, name: str) -> tuple[sp.Expr, tuple[int, ...]] | None:
+        """The sum of the components that the user wrote before the line, and the slips in it."""
+        orders = [
+            other.order
+            for other in self._script.before(line)
+            if other.topic == "component" and other.name == name
+        ]
+        highest = max((order for order in orders if order is not None), default=None)
+        if highest is None:
+            return None
+        ledger = self._ledger(line)
+        total = sp.Add(*(ledger.own(name, n) for n in range(highest + 1)))
+        return total, tuple(cause for n in range(highest + 1) for cause in ledger.causes(name, n))
+
+    def is_partial_sum(self, line: Line, value: sp.Expr) -> bool:
+        def work() -> bool:
+            options = self._options(line, line.name, value, self._ledger(line).true)
+            return any(same(value, option, self._script.region) for option, _ in options)
+
+        return value.is_Add and bool(_quietly(work))
+
+    def causes_of(self, line: Line, value: sp.Expr) -> tuple[int, ...]:
+        """The slips that a closed form inherits by being the sum of the user's own components."""
+        slips = [
+            other
+            for other in self._script.before(line)
+            if other.causes and other.topic in ("component", "partial sum")
+        ]
+        return (_quietly(lambda: self._summed_from(line, exact(value), slips)) or ()) if slips else ()
+
+    def against_series(self, name: str, value: sp.Expr) -> Outcome:
+        """No, if the closed form's Taylor series leaves that of the solution."""
+
+        def work() -> Outcome:
+            ledger = self._components.ledger
+            split = ledger.reading.split
+            t, terms = split.variable, [ledger.true(name, n) for n in range(5)]
+            degree = int(min(self._order(terms[-1]), 6)) - 1
+            sides = [self._taylor(side, degree) for side in (exact(value), sp.Add(*terms))]
+            if split.constants or None in sides or not sp.Tuple(*terms).has(t):
+                return UNDECIDED
+            outcome = compare(sides[0], sides[1], self._script.region)
+            return outcome if outcome.no else UNDECIDED
+
+        return _quietly(work) or UNDECIDED
+
+    def _ledger(self, line: Line) -> Ledger:
+        return self._components.as_of(line)
+
+    def _side(self, line: Line, value: sp.Expr) -> Mark:
+        ledger, region = self._ledger(line), self._script.region
+        name = line.name if line.name in self._script.unknowns else next(iter(self._script.unknowns))
+        claimed = ledger.evaluated(value, ledger.true)
+        options = []
+        for option, note in self._options(line, name, claimed, ledger.true):
+            outcome = compare(claimed, option, region)
+            if outcome.yes:
+                return outcome.mark(option).adding(None if value.has(Reference) else note)
+            options.append((option, outcome))
+        expected, outcome = min(options, key=lambda entry: _distance(claimed, entry[0]))
+        if not all(one.no for _, one in options):
+            return UNDECIDED.mark(expected)
+        target = expected
+        if causes := self._slips_in(line, name):
+            own = [option for option, _ in self._options(line, name, claimed, ledger.own)]
+            if any(same(claimed, option, region) for option in own):
+                return follows(expected, causes, outcome.witness)
+            target = min([expected, *own], key=lambda option: _distance(claimed, option))
+        for other in reversed(self._script.before(line)):
+            if (
+                other.name == line.name
+                and other.topic in ("partial sum", "closed form")
+                and other.causes
+                and not other.value.has(Reference)
+            ):
+                if (
+                    own_terms := self._taylor(exact(other.value), self._degree(claimed))
+                ) is not None and same(claimed, own_terms, region):
+                    return follows(expected, other.causes, outcome.witness)
+        remark = None if target == expected else sentence("Your own components add up to {}.", target)
+        return Mark(
+            "wrong",
+            expected,
+            joined(remark, diagnose(claimed, target, self._script.scope())),
+            outcome.witness,
+        )
+
+    def _slips_in(self, line: Line, name: str) -> tuple[int, ...]:
+        ledger = self._ledger(line)
+        orders = [found.n for found in ledger.judgements.values()]
+        return tuple(cause for n in range(max(orders, default=-1) + 2) for cause in ledger.causes(name, n))
+
+    def _options(self, line: Line, name: str, claimed: sp.Expr, values: Values) -> Iterator[Option]:
+        def upto(last: int) -> Option:
+            shown = [sub(name, n) for n in range(last + 1)]
+            total = sp.Add(*(values(name, n) for n in range(last + 1)))
+            return total, sentence(
+                "This is {}.", Terms(*(shown if last < 3 else [shown[0], DOTS, shown[-1]]))
+            )
+
+        if line.index is not None:
+            if line.order is None or not 0 <= line.order <= _MOST_COMPONENTS:
+                raise Unsupported(
+                    f"a partial sum needs a whole number up to {_MOST_COMPONENTS} as its subscript"
+                )
+            # Some books count the terms, and others name the last.
+            yield from (upto(last) for last in (line.order - 1, line.order) if last >= 0)
+            return
+        degree = self._degree(claimed)
+        is_power_series = degree is not None
+        for last in range(_MOST_COMPONENTS):
+            yield upto(last)
+            ahead = min(self._order(values(other, last + 1)) for other in self._script.unknowns)
+            if (
+                ahead > (degree if degree is not None else math.inf)
+                or ahead == math.inf
+                and last > 2
+                or (not is_power_series and last >= 7)
+            ):
+                if ahead > (degree or 0) and (terms := self._taylor(upto(last)[0], degree)) is not None:
+                    yield (
+                        terms,
+                        sentence(
+                            "These are the terms of the solution up to degree {}.", sp.nsimplify(degree)
+                        ),
+                    )
+                return
+
+    @cached_property
+    def _start(self) -> tuple[sp.Symbol, sp.Expr]:
+        split = self._components.ledger.reading.split
+        return split.variable, split.origin
+
+    def _point(self, expr: sp.Expr) -> Point:
+        problem = self._script.problem
+        base = next(sample_points(sp.Tuple(*problem.variables, *problem.parameters), self._script.region))
+        return next(sample_points(expr, self._script.region)) | base
+
+    def _order(self, expr: sp.Expr) -> float:
+        return order_at(exact(expr), *self._start, self._point(expr))
+
+    def _powers(self, expr: sp.Expr) -> list[tuple[float, sp.Expr]] | None:
+        """Each term with its power of the distance from the start, if it is a sum of such powers."""
+        t, origin = self._start
+        s, point = sp.Dummy("s", positive=True), self._point(expr)
+        found = []
+        for term in sp.Add.make_args(sp.expand(exact(expr).xreplace({t: origin + s}))):
+            base, exponent = sp.powsimp(term.as_independent(s, as_Add=False)[1]).as_base_exp()
+            power = number(exponent, point) if base == s else 0j if base == 1 else None
+            if power is None:
+                return None
+            found.append((round(power.real, 2), term.xreplace({s: t - origin})))
+        return found
+
+    def _degree(self, expr: sp.Expr) -> float | None:
+        powers = self._powers(expr)
+        return max(power for power, _ in powers) if powers else None
+
+    def _taylor(self, expr: sp.Expr, degree: float | None) -> sp.Expr | None:
+        if degree is None:
+            return None
+        if (powers := self._powers(expr)) is not None:
+            return sp.Add(*(term for power, term in powers if power <= degree))
+        t, origin = self._start
+        terms = taylor_terms(expr.xreplace({t: t + origin}), t, int(degree))
+        return None if terms is None else sp.Add(*terms).xreplace({t: t - origin})
+
+    def _summed_from(self, line: Line, value: sp.Expr, slips: list[Line]) -> tuple[int, ...]:
+        ledger, name = self._ledger(line), line.name
+        general = [other for other in slips if other.is_general and other.name == name]
+        written = self.own_sum(line, name)
+        if general:
+            total = sp.Add(*(ledger.own(name, n) for n in range(9)))
+            if self._order(value - total) > max(
+                (self._order(ledger.own(name, n)) for n in range(9) if ledger.own(name, n) != 0), default=0
+            ):
+                return general[-1].causes
+        candidates = [
+            (exact(other.value), other.causes)
+            for other in slips
+            if other.topic == "partial sum" and not other.value.has(Reference)
+        ]
+        for total, causes in candidates + ([written] if written and written[1] else []):
+            # The closed form must go on where the user's terms stop, and share the slip with them.
+            last = self._degree(total)
+            if self._order(value - total) > (math.inf if last is None else last) or same(
+                value, total, self._script.region
+            ):
+                return causes
+        first = ledger.own(name, 0)
+        if (
+            ledger.causes(name, 0)
+            and is_part_of(value, first)
+            and not is_part_of(value, ledger.true(name, 0))
+        ):
+            return ledger.causes(name, 0)
+        return ()
+
+
+def _distance(claimed: sp.Expr, option: sp.Expr) -> int:
+    return len(sp.Add.make_args(sp.expand(exact(claimed) - option)))
+
+
+def _quietly(work: Callable[[], T]) -> T | None:
+    """For a remark that the verdict does not depend on."""
+    try:
+        return attempt(_SECONDS_TO_FOLLOW, work)
+    except (ArithmeticError, InputError):
+        return None

@@ -1,0 +1,111 @@
+"""Marks for a solution written as an infinite power series."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from adomian.checking.closed_forms import ClosedForms
+from adomian.checking.comparison import sample_points
+from adomian.checking.components import Components
+from adomian.checking.decimals import exact
+from adomian.checking.harmonics import spread
+from adomian.checking.marks import Mark, Witness, undecided
+from adomian.checking.partial_sums import PartialSums
+from adomian.checking.references import Reference, integer
+from adomian.checking.sampling import smoothed
+from adomian.checking.script import Line, Script
+from adomian.checking.summation import summed
+from adomian.derivation import sentence
+from adomian.errors import Unsupported
+
+_N = integer("n")
+
+
+def mark_power_series(line: Line, script: Script, closed_forms: ClosedForms, components: Components) -> Mark:
+    """Summed and substituted where that can be done, else matched with the components term by term."""
+    marks = [_side(line, value, script, closed_forms, components) for value in line.values]
+    return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+
+
+def _side(
+    line: Line, value: sp.Expr, script: Script, closed_forms: ClosedForms, components: Components
+) -> Mark:
+    if not value.has(sp.Sum):
+        return closed_forms.judge(line, value)
+    if (
+        isinstance(value, sp.Sum)
+        and isinstance(value.function, Reference)
+        and value.function.name == line.name
+        and value.limits[0][1] == 0
+    ):
+        return Mark("correct", None, sentence("This is how the components are defined."))
+    closed = _closed(exact(value))
+    if closed is None:
+        return _as_general_term(line, value, script, components)
+    if witness := _divergence(exact(value), closed, script):
+        return Mark(
+            "wrong",
+            script.quick_solution(line.name),
+            sentence("This series diverges: its terms do not tend to zero."),
+            witness,
+        )
+    mark = closed_forms.judge(line, closed)
+    if mark.verdict == "undecided":
+        return _as_general_term(line, value, script, components)
+    return mark.adding(sentence("The series sums to {}.", closed))
+
+
+def _closed(value: sp.Expr) -> sp.Expr | None:
+    sums = {}
+    for total in value.atoms(sp.Sum):
+        (n, first, last), *others = total.limits
+        if others or last != sp.oo or not first.is_Integer or total.has(Reference):
+            return None
+        sums[total] = summed(total.function, n, int(first))
+    return None if None in sums.values() else value.xreplace(sums)
+
+
+def _divergence(value: sp.Expr, closed: sp.Expr, script: Script) -> Witness | None:
+    """The closed form of a geometric series exists even where the series does not."""
+    near = {x: start + sp.Rational(1, 1000) for x, start in script.starts.items()}
+    point = next(sample_points(sp.Tuple(value, *script.problem.variables), script.region)) | near
+    first, second = (smoothed(value, point, terms) for terms in (30, 60))
+    return Witness(point, None, smoothed(closed, point, 1)) if abs(second) > 2 * abs(first) + 1 else None
+
+
+def _as_general_term(line: Line, value: sp.Expr, script: Script, components: Components) -> Mark:
+    terms = spread(value, lambda part: part.has(sp.Sum))
+    sums = [term.as_independent(sp.Sum, as_Add=False) for term in terms if term.has(sp.Sum)]
+    if len(sums) != 1 or not isinstance(sums[0][1], sp.Sum) or len(sums[0][1].limits) != 1:
+        raise Unsupported("this series could not be summed")
+    weight, total = sums[0]
+    (k, first, _), head = total.limits[0], sp.Add(*(term for term in terms if not term.has(sp.Sum)))
+    term = weight * total.function.xreplace({k: _N + first - (head != 0)})
+    general = term if head == 0 else sp.Piecewise((head, sp.Eq(_N, 0)), (term, True))
+    probe = replace(line, index=_N, values=(general,), topic="component")
+    alone = Components(script.with_lines([probe]), [probe])
+    mark = alone.mark(probe)
+    if mark.verdict == "correct" and not alone.ledger.reading.split.remaining:
+        return Mark(
+            "correct",
+            exact(value),
+            sentence("Its terms are the components, shown for every {} by induction.", k),
+        )
+    return _by_first_terms(line, head, weight * total.function, (k, first), script, components)
+
+
+def _by_first_terms(
+    line: Line,
+    head: sp.Expr,
+    term: sp.Expr,
+    start: tuple[sp.Symbol, sp.Expr],
+    script: Script,
+    components: Components,
+) -> Mark:
+    """Two series in the same powers differ if their first terms do."""
+    k, first = start
+    terms = [term.xreplace({k: first + j}) for j in range(5)]
+    mark = PartialSums(script, components).leading(line, head + sp.Add(*terms[:-1]), terms[-1])
+    if mark is not None and mark.verdict in ("wrong", "follows"):
+        return mark
+    return undecided("No slip was found in its first terms, but it could not be shown right for every {}.", k)

@@ -1,0 +1,119 @@
+"""The marked script and its summary, as steps of a derivation."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import sympy as sp
+
+from adomian.checking.marks import Kind, Mark, Witness, joined, lines_named
+from adomian.checking.script import Line
+from adomian.derivation import Derivation, Sentence, Tone, sentence
+from adomian.display import DOTS, Listed, Terms, chain, sub
+from adomian.problem.model import Claim
+
+_TONES: dict[Kind, Tone] = {"correct": "good", "wrong": "bad", "follows": "doubtful", "undecided": "doubtful"}
+
+
+def record_line(line: Line, mark: Mark, derivation: Derivation) -> None:
+    claim, tone = line.claim, _TONES[mark.verdict]
+    note = sentence("line {}: {}", line.number, mark.verdict, tone=tone)
+    if not claim.values:
+        derivation.add(sentence("{} ({})", claim.name.capitalize(), "".join(map(str, note.parts)), tone=tone))
+    else:
+        sides = list(claim.values)
+        if claim.continues:
+            sides[-1] = Terms(sides[-1], DOTS)
+        head = [_head(claim)] if claim.name else []
+        derivation.show(*head, *sides, relation="approx" if claim.approximate else "=", note=note)
+        if (
+            mark.verdict in ("wrong", "follows")
+            and mark.expected is not None
+            and not line.is_general
+            or mark.verdict == "wrong"
+            and mark.expected is not None
+            and line.topic != "component"
+        ):
+            derivation.show((head or sides)[0], mark.expected, note="expected")
+    if explanation := joined(mark.hint, witness_sentence(mark.witness) if mark.verdict == "wrong" else None):
+        derivation.add(explanation)
+
+
+def _head(claim: Claim) -> sp.Expr:
+    index = claim.index
+    name = (
+        sp.Symbol(claim.name)
+        if index is None
+        else sub(claim.name, *(index if isinstance(index, sp.Tuple) else [index]))
+    )
+    if not claim.arguments:
+        return name
+    return sp.Function(claim.name if index is None else f"{claim.name}_{index}")(
+        *map(_as_typed, claim.arguments)
+    )
+
+
+def _as_typed(value: sp.Expr) -> sp.Expr:
+    """0.6 rather than 3/5."""
+    return sp.Float(value, 15) if value.is_Rational and value.q > 2 and 10**9 % value.q == 0 else value
+
+
+def witness_sentence(witness: Witness | None) -> Sentence | None:
+    """Left out for a lone number, which is its own witness."""
+    if witness is None or not (witness.point or witness.subject):
+        return None
+    where = (
+        sentence("At {}, ", Listed(*(chain(s, "=", v) for s, v in witness.point.items()))).parts
+        if witness.point
+        else ("Here ",)
+    )
+    claimed, expected = (_figure(value) for value in (witness.claimed, witness.expected))
+    subject = witness.subject.parts if witness.subject else ("it",)
+    if claimed == expected and witness.difference:
+        return Sentence(
+            (
+                *where,
+                *subject,
+                f" {'are' if witness.are_sides else 'is'} off by {_figure(witness.difference)}.",
+            )
+        )
+    if witness.are_sides:
+        return Sentence((*where, *subject, f" are {claimed} and {expected}."))
+    return Sentence((*where, *subject, f" is {claimed}, not {expected}."))
+
+
+def _figure(value: complex | None) -> str:
+    if value is None:
+        return "undefined"
+    return f"{value.real + 0.0:.6g}" + (
+        f" {'+-'[value.imag < 0]} {abs(value.imag):.6g}i" if value.imag else ""
+    )
+
+
+def record_summary(marks: Sequence[tuple[int, Mark]], derivation: Derivation) -> None:
+    derivation.section("Summary", "result")
+    counts = Counter(mark.verdict for _, mark in marks)
+    if counts["correct"] == len(marks):
+        derivation.say(
+            "The line is correct." if len(marks) == 1 else "All {} lines are correct.",
+            *([len(marks)] if len(marks) > 1 else []),
+            tone="good",
+        )
+        return
+    derivation.say(
+        "{} of {} {} correct.", counts["correct"], len(marks), "line is" if len(marks) == 1 else "lines are"
+    )
+    slips = [(number, mark) for number, mark in marks if mark.verdict == "wrong"]
+    if slips:
+        first = joined(sentence("The first slip is on line {}.", slips[0][0]), slips[0][1].hint)
+        assert first is not None
+        derivation.add(Sentence(first.parts, "bad"))
+    if slips[1:]:
+        derivation.say("Also wrong: {}.", lines_named(tuple(number for number, _ in slips[1:])), tone="bad")
+    for verdict, words in (("follows", "Wrong only through an earlier line"), ("undecided", "Not decided")):
+        if counts[verdict]:
+            derivation.say(
+                "{}: {}.",
+                words,
+                lines_named(tuple(number for number, mark in marks if mark.verdict == verdict)),
+                tone="doubtful",
+            )

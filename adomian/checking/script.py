@@ -1,0 +1,214 @@
+"""The user's lines, the marks given so far, and what is known of the problem."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from adomian.algebra.assumptions import Assumptions
+from adomian.answer import Answer
+from adomian.checking.formulas import Formula
+from adomian.checking.hints import Scope
+from adomian.checking.marks import Mark
+from adomian.checking.references import integer, names_in, resolved, with_references
+from adomian.derivation import Derivation
+from adomian.errors import InputError, Unsupported
+from adomian.problem.model import Claim, Problem
+from adomian.timelimit import attempt
+from adomian.verification import starting_points
+
+_SECONDS_FOR_A_HINT = 1.5
+
+
+@dataclass(eq=False)
+class Line:
+    """A claim with references and integer indices in its ``values``."""
+
+    claim: Claim
+    index: sp.Expr | None
+    values: tuple[sp.Expr, ...]
+    topic: str = ""
+    mark: Mark | None = None
+
+    @property
+    def name(self) -> str:
+        return self.claim.name
+
+    @property
+    def number(self) -> int:
+        return self.claim.place.line
+
+    @property
+    def value(self) -> sp.Expr:
+        """What the line arrives at."""
+        return self.values[-1]
+
+    @property
+    def order(self) -> int | None:
+        """The subscript, if it is a whole number."""
+        return int(self.index) if self.index is not None and self.index.is_Integer else None
+
+    @property
+    def is_general(self) -> bool:
+        return isinstance(self.index, sp.Expr) and any(
+            symbol.is_integer for symbol in self.index.free_symbols
+        )
+
+    @property
+    def is_series(self) -> bool:
+        return any(
+            limit[2] == sp.oo for value in self.values for s in value.atoms(sp.Sum) for limit in s.limits
+        )
+
+    @property
+    def is_truncated(self) -> bool:
+        """Whether it gives only the first terms of a series."""
+        return (self.claim.continues or self.claim.approximate) and not self.is_series
+
+    @property
+    def causes(self) -> tuple[int, ...]:
+        """The slips that a later line inherits by using this one."""
+        if self.mark is None or self.mark.verdict not in ("wrong", "follows"):
+            return ()
+        return self.mark.causes or (self.number,)
+
+    def formula(self, value: sp.Expr | None = None) -> Formula:
+        return Formula.claimed(self.index, self.value if value is None else value)
+
+    def at(self, index: sp.Expr) -> sp.Expr | None:
+        """What it says of that subscript, if anything."""
+        if not self.is_general:
+            return self.value if self.index == index else None
+        formula = self.formula()
+        if index.is_Integer:
+            return formula.at(index)
+        return formula.general.xreplace({formula.k: (index - formula.offset) / formula.step})
+
+
+class Script:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.unknowns = {unknown.name: unknown for unknown in problem.unknowns}
+        self.lines = [_line(claim, problem) for claim in problem.claims]
+        self._answer: Answer | InputError | None = None
+        self._separated: Answer | None = None
+        self._is_slow = False
+
+    def with_lines(self, lines: list[Line]) -> "Script":
+        other = copy(self)
+        other.lines = lines
+        return other
+
+    def within(self, region: Assumptions) -> "Script":
+        other = copy(self)
+        other.region = region
+        return other
+
+    def before(self, line: Line) -> list[Line]:
+        return self.lines[: self.lines.index(line)]
+
+    def nearest(self, line: Line) -> Iterator[Line]:
+        """Earlier lines from the latest back, then the later ones."""
+        place = self.lines.index(line)
+        yield from reversed(self.lines[:place])
+        yield from self.lines[place + 1 :]
+
+    def abbreviate(self, line: Line) -> None:
+        """Spell out, in every other line, the name that this one introduces."""
+
+        def lookup(name: str, index: sp.Expr) -> sp.Expr | None:
+            return line.at(index) if name == line.name and line.index is not None else None
+
+        for other in self.nearest(line):
+            other.values = tuple(
+                _spelled_out(resolved(v, lookup, self.problem) if line.name in names_in(v) else v, line)
+                for v in other.values
+            )
+
+    def is_everywhere(self, line: Line) -> bool:
+        """Whether the line speaks of a whole function rather than of some points."""
+        return all(argument in self.problem.variables for argument in line.claim.arguments)
+
+    @cached_property
+    def time(self) -> sp.Symbol | None:
+        return next((x for x in self.problem.variables if x.name in ("t", "tau")), None)
+
+    @cached_property
+    def starts(self) -> dict[sp.Symbol, sp.Expr]:
+        return starting_points(self.problem)
+
+    @cached_property
+    def region(self) -> Assumptions:
+        """Forward from the initial point: sqrt(t^2) is as good as t."""
+        forward = [
+            x - start for x, start in self.starts.items() if x not in self.problem.domains and start.is_finite
+        ]
+        return self.problem.region.with_positive(*forward)
+
+    def scope(self, n: sp.Symbol | None = None) -> Scope:
+        return Scope(self.region, self.problem.variables, self.time, n)
+
+    def answer(self) -> Answer:
+        """What ``solve`` finds; it is asked only when a line needs it."""
+        if self._answer is None:
+            from adomian.solving.methods import find_answer
+
+            scratch = Derivation(variables=self.problem.variables, unknowns=self.problem.unknowns)
+            try:
+                self._answer = find_answer(
+                    self.problem, scratch, method=self.problem.options.get("method", "auto")
+                )
+            except InputError as refusal:
+                self._answer = refusal
+        if isinstance(self._answer, InputError):
+            raise Unsupported(f"the problem was not solved: {self._answer.cause}")
+        return self._answer
+
+    def series_answer(self) -> Answer:
+        """The eigenfunction series, which ``solve`` passes over where the decomposition gives a closed form."""
+        if len(self.problem.variables) < 2:
+            return self.answer()
+        from adomian.separation.method import solve_by_separation
+
+        if self._separated is None:
+            self._separated = solve_by_separation(self.problem, Derivation())
+        return self._separated
+
+    def quick_solution(self, name: str) -> sp.Expr | None:
+        """The solution if it is found soon, for a hint or an expected value."""
+        try:
+            answer = attempt(_SECONDS_FOR_A_HINT, self.answer) if not self._is_slow else None
+        except Unsupported:
+            return None
+        self._is_slow = self._answer is None
+        return answer.solution[name] if answer and answer.solution else None
+
+
+def _spelled_out(value: sp.Expr, line: Line) -> sp.Expr:
+    if line.index is not None:
+        return value
+    changes = {symbol: line.value for symbol in value.free_symbols if symbol.name == line.name}
+    for call in value.atoms(AppliedUndef):
+        if call.name == line.name and len(call.args) == len(line.claim.arguments):
+            changes[call] = line.value.subs(
+                dict(zip(line.claim.arguments, call.args, strict=True)), simultaneous=True
+            )
+    return value.xreplace(changes)
+
+
+def _line(claim: Claim, problem: Problem) -> Line:
+    index = claim.index
+    letters = (
+        {s.name for s in index.free_symbols if s.name in tuple("nmkjip")} if index is not None else set()
+    )
+    letters -= {variable.name for variable in problem.variables}
+    if index is not None:
+        index = index.xreplace(
+            {s: integer(s.name) if s.name in letters else sp.Symbol(s.name) for s in index.free_symbols}
+        )
+    return Line(
+        claim, index, tuple(with_references(value, problem, letters | {"n"}) for value in claim.values)
+    )

@@ -1,0 +1,263 @@
+"""The true series behind a script, and what a coefficient's letter may mean in it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+
+from adomian.algebra.limits import value_at
+from adomian.algebra.tidy import tidy
+from adomian.algebra.zero import is_zero
+from adomian.answer import Answer, Modes
+from adomian.checking.formulas import LARGE, Formula
+from adomian.checking.harmonics import Basis, Kind, NotHarmonic, Spectrum, spread
+from adomian.checking.references import integer
+from adomian.checking.roots import Roots
+from adomian.checking.script import Script
+from adomian.derivation import Derivation, Sentence, sentence
+from adomian.errors import Unsupported
+from adomian.fourier.expansion import Expansion
+from adomian.fourier.series import expand
+
+N = integer("n")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A coefficient as a formula in N. In the series it multiplies one of ``modes``."""
+
+    formula: Formula
+    modes: tuple[sp.Expr, ...] = ()
+    note: Sentence | None = None
+    two_sided: bool = False
+
+
+class Subject(ABC):
+    series: sp.Expr
+    bases: list[Basis]
+    roots: Roots | None = None
+
+    @abstractmethod
+    def meanings(self, letter: str) -> list[Meaning]:
+        """The usual one first."""
+
+    @abstractmethod
+    def constants(self, letter: str) -> list[sp.Expr]:
+        """The values that the constant term of the series gives the letter's coefficient number 0."""
+
+    @property
+    def shown(self) -> sp.Expr:
+        return self.series
+
+    def spelled_out(self, value: sp.Expr) -> sp.Expr:
+        return value
+
+
+class FourierSubject(Subject):
+    def __init__(self, script: Script) -> None:
+        self.steps = Derivation()
+        self.expansion: Expansion = expand(
+            script.problem, self.steps, "full" if script.problem.options.get("series") == "complex" else None
+        )
+        exercise = self.expansion.exercise
+        kinds = {"sine": (sp.sin,), "cosine": (sp.cos,)}.get(exercise.kind, (sp.cos, sp.sin))
+        self.bases = [
+            Basis(exercise.variable, exercise.low, exercise.high, exercise.frequency, kinds, exercise.origin)
+        ]
+        terms = sp.Add(*(self._formula(wave) * self.bases[0].mode(wave, N) for wave in kinds))
+        self.series = self.expansion.a0 / 2 + (sp.Sum(terms, (N, 1, sp.oo)) if terms != 0 else 0)
+
+    @property
+    def shown(self) -> sp.Expr:
+        return self.expansion.series
+
+    def meanings(self, letter: str) -> list[Meaning]:
+        basis = self.bases[0]
+        if letter.lower() in ("a", "b"):
+            kind = sp.cos if letter.lower() == "a" else sp.sin
+            return [Meaning(Formula(self._formula(kind), N), (basis.mode(kind, N),))]
+        if letter.lower() != "c":
+            return []
+        halves = [
+            (self._formula(sp.cos) - sign * sp.I * self._formula(sp.sin)).xreplace({N: sign * N}) / 2
+            for sign in (1, -1)
+        ]
+        value = sp.Piecewise((halves[0], N > 0), (halves[1], N < 0), (self.expansion.a0 / 2, True))
+        mode = sp.exp(sp.I * N * basis.frequency * (basis.x - basis.origin))
+        half_range = [
+            replace(one, note=None)
+            for name in "ab"
+            for one in self.meanings(name)
+            if len(basis.kinds) == 1 and one.formula.value != 0
+        ]
+        return [*half_range, Meaning(Formula(value, N, first=-(10**9)), (mode,), two_sided=True)]
+
+    def constants(self, letter: str) -> list[sp.Expr]:
+        return [sp.S.Zero if letter.lower() == "b" else self.expansion.a0 / 2]
+
+    def spelled_out(self, value: sp.Expr) -> sp.Expr:
+        """A function with a period is still a name in the user's lines."""
+        exercise = self.expansion.exercise
+        return value.replace(
+            lambda node: (
+                getattr(node, "name", "") == exercise.name and len(node.args) == 1 and not node.is_Symbol
+            ),
+            lambda node: exercise.function.subs(exercise.variable, node.args[0]),
+        )
+
+    def _formula(self, kind: Kind) -> sp.Expr:
+        return (self.expansion.a if kind is sp.cos else self.expansion.b).xreplace({self.expansion.n: N})
+
+
+class SolutionSubject(Subject):
+    def __init__(self, script: Script, answer: Answer) -> None:
+        if answer.solution is None:
+            raise Unsupported("no series was found for this problem")
+        self._script, self.answer = script, answer
+        self.series = next(iter(answer.solution.values()))
+        found = [_basis(modes, script) for modes in answer.modes] or [_own_basis(self.series, script)]
+        self.bases = [basis for basis in found if basis is not None] if None not in found else []
+        if len(answer.modes) == 1 and answer.modes[0].equation is not None:
+            self.roots = Roots(answer.modes[0], script)
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        try:
+            return Spectrum.of(self.series, self.bases[0]) if self.bases else None
+        except NotHarmonic:
+            return None
+
+    def meanings(self, letter: str) -> list[Meaning]:
+        named = sorted(
+            self.answer.coefficients.items(), key=lambda item: (item[1] == 0, item[0] != letter.lower())
+        )
+        indices = {modes.index: N for modes in self.answer.modes}
+        found = [
+            Meaning(Formula(value.xreplace(indices), N))
+            for _, value in named
+            if len(value.free_symbols & set(indices)) < 2
+        ]
+        found += self._from_data()
+        if (
+            len(found)
+            and self.bases
+            and len(self.bases[0].kinds) == 1
+            and letter.lower() == ("a" if sp.sin in self.bases[0].kinds else "b")
+        ):
+            found.append(Meaning(Formula(sp.S.Zero, N)))
+        if (
+            self.bases
+            and len(self.bases[0].kinds) == 2
+            and set(self.answer.coefficients) == {"a", "b"}
+            and letter.lower() in "ab"
+        ):
+            # Around a circle, a goes with the cosines and b with the sines.
+            kind = sp.cos if letter.lower() == "a" else sp.sin
+            found = [
+                Meaning(Formula(self.answer.coefficients[letter.lower()].xreplace(indices), N)),
+                *self._from_data((kind,)),
+            ]
+        return [replace(one, modes=one.modes or tuple(self._multipliers(one.formula))) for one in found]
+
+    def constants(self, letter: str) -> list[sp.Expr]:
+        if self.spectrum is None or not self.bases[0].has_constant:
+            return []
+        constant = self.spectrum.amplitude(sp.cos, sp.S.Zero)
+        variables = self._script.problem.variables
+        parts = [
+            term.as_independent(*variables, as_Add=False)[0] for term in sp.Add.make_args(sp.expand(constant))
+        ]
+        return list(dict.fromkeys([*(value for value, _ in self._at_edges(constant) if value != 0), *parts]))
+
+    def _at_edges(self, amplitude: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """The amplitude in each condition that is not on the basis's own variable, and that condition's left side."""
+        x = self.bases[0].x
+        for condition in self._script.problem.conditions:
+            if (
+                len(condition.traces) == 1
+                and x not in (trace := condition.traces[0]).point
+                and len(trace.point) == 1
+            ):
+                ((variable, place),) = trace.point.items()
+                value = value_at(amplitude.diff(variable, trace.orders.get(variable, 0)), variable, place)
+                if value is not None:
+                    yield value, trace
+
+    def _from_data(self, kinds: tuple[Kind, ...] | None = None) -> Iterator[Meaning]:
+        """Books also give the letter to the Fourier coefficient of the data, before any scaling."""
+        for kind in kinds or (self.bases[0].kinds if self.spectrum and len(self.bases) == 1 else ()):
+            assert self.spectrum is not None
+            for value, trace in self._at_edges(self.spectrum.formula(kind, N).value):
+                formula = Formula(value, N)
+                if not all(is_zero(formula.at(n)) for n in range(1, 5)):
+                    yield Meaning(
+                        formula,
+                        note=sentence(
+                            "This is the coefficient of {} in the series for {}.",
+                            self.bases[0].mode(kind, N),
+                            trace,
+                        ),
+                    )
+
+    def _multipliers(self, coefficient: Formula) -> Iterator[sp.Expr]:
+        """Each mode's amplitude, and each term of it, divided by the coefficient."""
+        variables = self._script.problem.variables
+        for kind in self.bases[0].kinds if self.spectrum else ():
+            assert self.spectrum is not None
+            families = self.spectrum.families[kind]
+            for family in families[:1]:
+                n = family.step * (LARGE + family.settled + coefficient.settled) + family.offset
+                whole, divisor = self.spectrum.amplitude(kind, n), coefficient.at(n)
+                if divisor is None or divisor == 0:
+                    continue
+                back = {LARGE: (N - n.subs(LARGE, 0)) / family.step}
+                groups: dict[sp.Expr, sp.Expr] = {}
+                for term in (
+                    sp.Add.make_args(sp.expand_mul(whole, deep=False))
+                    if whole.is_Add
+                    else spread(whole, lambda part: part.has(*variables))
+                ):
+                    weight, shape = term.as_independent(*variables, as_Add=False)
+                    groups[shape] = groups.get(shape, sp.S.Zero) + weight
+                parts = [
+                    tidy((weight / divisor).xreplace(back), N) * shape.xreplace(back)
+                    for shape, weight in groups.items()
+                ]
+                for part in dict.fromkeys([sp.Add(*parts), *parts]):
+                    yield part * self.bases[0].mode(kind, N)
+
+
+def _basis(modes: Modes, script: Script) -> Basis | None:
+    """None unless the eigenfunctions are evenly spaced sines or cosines."""
+    x, n = modes.variable, modes.index
+    waves = [
+        [f for f in sp.Mul.make_args(function) if isinstance(f, sp.sin | sp.cos) and f.has(n)]
+        for function in modes.eigenfunctions
+    ]
+    if modes.equation is not None or modes.first != 1 or any(len(found) != 1 for found in waves):
+        return None
+    wave = waves[0][0]
+    envelope, slope = modes.eigenfunctions[0] / wave, wave.args[0].diff(x)
+    frequency = slope.diff(n)
+    shift, origin = sp.expand(slope / frequency - n), sp.cancel(x - wave.args[0] / slope)
+    kinds = tuple(found[0].func for found in waves)
+    domain = script.problem.domains.get(x)
+    if envelope.has(n) or sp.Tuple(frequency, origin).has(x, n) or shift not in (0, -sp.S.Half):
+        return None
+    low, high = (domain.low, domain.high) if domain else (origin, origin + len(kinds) * sp.pi / frequency)
+    basis = Basis(x, low, high, frequency, kinds, origin, shift, envelope)
+    return (
+        basis
+        if is_zero(frequency * (high - low) - len(kinds) * sp.pi) and len(modes.special) == basis.has_constant
+        else None
+    )
+
+
+def _own_basis(series: sp.Expr, script: Script) -> Basis | None:
+    """The harmonics of the periodic forcing, for an ordinary equation."""
+    period = next((item.period for item in script.problem.definitions if item.period is not None), None)
+    if period is None or len(script.problem.variables) != 1:
+        return None
+    return Basis(script.problem.variables[0], -period / 2, period / 2, 2 * sp.pi / period)

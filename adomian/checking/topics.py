@@ -1,0 +1,182 @@
+"""What each line is about."""
+
+import sympy as sp
+
+from adomian.checking.eigenvalues import EIGENVALUE_NAMES
+from adomian.checking.references import Reference, derivative_variables, names_in
+from adomian.checking.script import Line, Script
+from adomian.decomposition.terms import sorted_terms
+
+_STEADY = ("ss", "s", "E", "e", "eq", "inf", "infty", "oo", "steady", "st")
+_PARTIAL_SUMS = ("phi", "Phi", "varphi", "S", "s")
+_POLYNOMIALS = "ABCDEF"
+_COEFFICIENTS = "abcdABCD"
+_ROOTS = ("k", "p", "alpha", "beta", "omega", "nu", "j", "z")
+_EIGENFUNCTIONS = ("X", "Y", "R", "F", "Theta", "phi", "Phi", "varphi", "psi")
+
+
+def topic(line: Line, script: Script) -> str:
+    if line.name in ("", "no solution"):
+        return line.name or "statement"
+    if not script.unknowns:
+        return _in_exercise(line, script)
+    if line.name in script.unknowns:
+        return _of_unknown(line, script)
+    if line.index is None:
+        return _unindexed(line, script)
+    variables = script.problem.variables
+    nonlinear = _nonlinear_terms(script)
+    is_function = line.value.has(*variables) or bool(names_in(line.value) & set(script.unknowns))
+    if line.name in _POLYNOMIALS and (line.is_general or line.order is not None):
+        if _POLYNOMIALS.index(line.name) < nonlinear or (is_function and (line.name == "A" or nonlinear)):
+            return "component"
+    if (
+        line.name in _PARTIAL_SUMS
+        and line.order is not None
+        and not (line.name != "S" and _is_eigenproblem(script))
+    ):
+        return "series" if _has_modes(line, script) else "partial sum"
+    if nonlinear or not _has_boundaries(script):
+        return "name"
+    if line.name in EIGENVALUE_NAMES or (
+        line.name in _ROOTS and not is_function and not _is_given(line.name, script)
+    ):
+        return "eigenvalue"
+    if (
+        line.name in _EIGENFUNCTIONS
+        and is_function
+        and (script.time is None or not line.value.has(script.time))
+    ):
+        return "eigenvalue"
+    return (
+        "coefficient"
+        if line.name in _COEFFICIENTS and not is_function and not _is_eigenproblem(script)
+        else "name"
+    )
+
+
+def _in_exercise(line: Line, script: Script) -> str:
+    functions = {item.name for item in script.problem.definitions if item.arguments} | {"f", "S", "F", "s"}
+    if line.name in _COEFFICIENTS and line.index is not None:
+        return "coefficient"
+    if line.name in functions and (
+        line.index is None or line.name in _PARTIAL_SUMS or line.order is not None
+    ):
+        return "series" if script.is_everywhere(line) else "value"
+    return "name"
+
+
+def _of_unknown(line: Line, script: Script) -> str:
+    index, arguments = line.index, line.claim.arguments
+    is_grid = "scheme" in script.problem.options
+    if index is None and arguments and arguments[-1] == sp.oo and len(arguments) > 1:
+        return "steady"
+    if index is None and script.is_everywhere(line):
+        if _is_eigenproblem(script) and any(symbol.is_integer for symbol in line.value.free_symbols):
+            return "eigenvalue"
+        if line.is_series or line.is_truncated:
+            return (
+                "series" if _has_modes(line, script) else "power series" if line.is_series else "partial sum"
+            )
+        return "closed form"
+    if isinstance(index, sp.Tuple) or (
+        index is None and is_grid and all(argument.is_number for argument in arguments)
+    ):
+        return "grid" if is_grid else "name"
+    if index is None or (index.is_Symbol and derivative_variables(index.name, script.problem)):
+        return "value"
+    if str(index) in _STEADY:
+        return "steady"
+    if not (line.is_general or line.order is not None) or not script.is_everywhere(line):
+        return "name"
+    return "eigenvalue" if _is_eigenproblem(script) else "component"
+
+
+def _unindexed(line: Line, script: Script) -> str:
+    problem = script.problem
+    if "scheme" in problem.options and line.name in ("r", "G", "g"):
+        return "scheme"
+    if (
+        _is_given(line.name, script)
+        and _is_eigenproblem(script)
+        and any(s.is_integer for s in line.value.free_symbols)
+    ):
+        return "eigenvalue"
+    space = tuple(x for x in problem.variables if x != script.time)
+    if (
+        script.time is not None
+        and space
+        and line.claim.arguments == space
+        and line.name in ("v", "w", "U", "V", "psi", "s")
+    ):
+        return "steady"
+    return "name"
+
+
+def _is_given(name: str, script: Script) -> bool:
+    return any(symbol.name == name for symbol in script.problem.parameters)
+
+
+def _nonlinear_terms(script: Script) -> int:
+    parts = (
+        sorted_terms(equation.residual, script.problem.unknowns)[1] for equation in script.problem.equations
+    )
+    return sum(len(sp.Add.make_args(part)) for part in parts if part != 0)
+
+
+def _has_boundaries(script: Script) -> bool:
+    problem = script.problem
+    places = {
+        (x, place)
+        for condition in problem.conditions
+        for trace in condition.traces
+        for x, place in trace.point.items()
+    }
+    is_periodic = any(item.period is not None for item in problem.definitions)
+    return (
+        is_periodic
+        or len(places) > 1
+        or any(x in problem.domains and problem.domains[x].high.is_finite for x, _ in places)
+    )
+
+
+def _is_eigenproblem(script: Script) -> bool:
+    problem = script.problem
+    if (
+        len(problem.variables) != 1
+        or not problem.parameters
+        or not problem.conditions
+        or _nonlinear_terms(script)
+    ):
+        return False
+    is_homogeneous = all(c.linear is not None and c.linear[1] == 0 for c in problem.conditions)
+    return (
+        is_homogeneous
+        and len(problem.conditions) > 1
+        and not script.starts
+        and sorted_terms(problem.equations[0].residual, problem.unknowns)[2] == 0
+    )
+
+
+def _has_modes(line: Line, script: Script) -> bool:
+    """Whether it is a series in waves rather than in powers."""
+    if not _has_boundaries(script) or _nonlinear_terms(script):
+        return False
+    if line.is_series:
+        waves = [
+            call
+            for total in line.value.atoms(sp.Sum)
+            for call in total.atoms(sp.sin, sp.cos, sp.exp, sp.sinh, sp.besselj, sp.sinc)
+        ]
+        in_index = any(
+            s.is_integer for call in waves if call.has(*script.problem.variables) for s in call.free_symbols
+        )
+        return in_index or any(r.name not in script.unknowns for r in line.value.atoms(Reference))
+    if names_in(line.value) & set(script.unknowns) or any(
+        other.topic == "component" for other in script.lines
+    ):
+        return False
+    try:
+        return script.answer().status == "series"
+    except ArithmeticError:
+        return False
