@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 import sympy as sp
 
+from adomian.answer import Answer
+from adomian.api.options import term_count
 from adomian.api.result import Result, recorded
 from adomian.decomposition.recursion import Recursion
 from adomian.decomposition.split import split_problem
@@ -14,9 +16,9 @@ from adomian.differences.comparison import Comparison, record_refinement, record
 from adomian.differences.grid import Array, Grid, Sampler, make_grid
 from adomian.differences.runs import Refinement
 from adomian.differences.settings import choose_schemes
-from adomian.differences.strip import read_strip
+from adomian.differences.strip import read_strip, with_values
 from adomian.differences.transport import carried
-from adomian.display import DOTS, Sub, Terms, Words, chain
+from adomian.display import DOTS, Listed, Sub, Terms, Words, chain
 from adomian.errors import InputError
 from adomian.notation.reader import read_number, read_point, read_problem
 from adomian.pictures.comparison import Profile, comparison_picture
@@ -24,7 +26,7 @@ from adomian.problem.echo import record_problem
 from adomian.problem.model import Problem
 from adomian.progress import report
 from adomian.solving.methods import find_answer
-from adomian.solving.values import sample
+from adomian.solving.values import estimate, sample
 from adomian.timelimit import attempt
 
 if TYPE_CHECKING:
@@ -33,8 +35,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _DEFAULT_TERMS = 6
-_MOST_TERMS = 200
-_SECONDS_FOR_A_COLUMN = 8.0
+_SECONDS_FOR_A_COLUMN = 6.0
 _LONGEST_SHOWN = 120
 _EXAMPLES = {"dx": "0.1", "dt": "0.005", "until": "0.5"}
 
@@ -109,15 +110,22 @@ def compare(
         chosen = scheme or read.options.get("scheme", ())
         weight = read.options.get("theta") if theta is None and "theta" in str(chosen).lower() else theta
         schemes = choose_schemes(chosen, None if weight is None else read_number(weight), needs_numbers=True)
-        values, count = _parameter_values(at, read), _count(terms, read)
+        count = term_count(terms, read) or _DEFAULT_TERMS
         steps = [_setting(name, given, read) for name, given in (("dx", dx), ("dt", dt), ("until", until))]
-        grid = make_grid(read_strip(read, values), *steps)
+        values = _parameter_values(at, read)
+        numeric = with_values(read, values)
+        if values:
+            derivation.say(
+                "The values taken are {}.", Listed(*(chain(p, "=", values[p.name]) for p in read.parameters))
+            )
+        grid = make_grid(read_strip(numeric), *steps)
         runs = run_schemes(schemes, grid, derivation)
-        exact, exact_column = _exact(read, values, grid, derivation)
-        adomian, adomian_column = _adomian(read, values, count, grid, derivation)
+        exact, exact_column = _exact(numeric, grid, derivation)
+        adomian, adomian_column = _adomian(numeric, count, grid, derivation)
         comparison = Comparison(grid, runs, exact_column, adomian_column)
         record_tables(comparison, derivation)
-        refinement = record_refinement(comparison, derivation) if refine else {}
+        is_refined = refine or read.options.get("refine") in ("yes", "true")
+        refinement = record_refinement(comparison, derivation) if is_refined else {}
         return ComparisonResult(derivation, comparison, (exact, adomian), refinement)
 
     return recorded(timeout, work)
@@ -133,13 +141,6 @@ def _setting(name: str, given: Any, problem: Problem) -> sp.Expr:
     return read_number(value)
 
 
-def _count(terms: Any, problem: Problem) -> int:
-    count = int(problem.options.get("terms", _DEFAULT_TERMS)) if terms is None else terms
-    if not isinstance(count, int | np.integer) or not 1 <= count <= _MOST_TERMS:
-        raise InputError(f"terms cannot be {count!r}", f"Give a whole number from 1 to {_MOST_TERMS}.")
-    return int(count)
-
-
 def _parameter_values(at: Any, problem: Problem) -> dict[str, sp.Expr]:
     """The option "at" may also hold points for solve; only its parameters are taken."""
     names = {symbol.name for symbol in problem.parameters}
@@ -153,64 +154,76 @@ def _parameter_values(at: Any, problem: Problem) -> dict[str, sp.Expr]:
 _Column = tuple[Profile | None, Array | None]
 
 
-def _exact(problem: Problem, values: Mapping[str, sp.Expr], grid: Grid, derivation: Derivation) -> _Column:
+def _exact(problem: Problem, grid: Grid, derivation: Derivation) -> _Column:
     strip, unknown = grid.strip, grid.strip.evolution.unknown
-    report("Seeking the exact solution")
-
-    def solved() -> tuple[Profile, Array, sp.Expr, str] | None:
-        answer = find_answer(problem, derivation.draft())
-        if answer.solution is None:
-            return None
-
-        def profile(x: Array, t: float) -> Array:
-            found = sample(problem, answer, values, {strip.x.name: x, strip.t.name: np.full_like(x, t)})
-            return _real(found[unknown.name])
-
-        return profile, profile(grid.x, float(grid.until)), answer.solution[unknown.name], answer.status
-
     if transported := carried(strip):
         derivation.section("The exact solution")
         lines = chain(strip.x + strip.evolution.right[1, 0] * strip.t, "=", Words("constant"))
         derivation.say("The initial and inflow values are carried along the characteristics {}.", lines)
         return transported, transported(grid.x, float(grid.until))
+
+    def solved() -> tuple[Profile, Array, Answer] | None:
+        answer = find_answer(problem, derivation.draft())
+        if answer.solution is None or _breaks_down(problem, answer, grid):
+            return None
+
+        def profile(x: Array, t: float) -> Array:
+            found = sample(problem, answer, {}, {strip.x.name: x, strip.t.name: np.full_like(x, t)})
+            return _real(found[unknown.name])
+
+        if answer.sample is None:
+            limits = Sampler(answer.solution[unknown.name], strip, "the solution").limits
+            return limits, limits(grid.x, float(grid.until)), answer
+        return profile, profile(grid.x, float(grid.until)), answer
+
+    report("Seeking the exact solution")
     found = _bounded(solved)
     if found is None or not np.isfinite(found[1]).any():
-        derivation.warn("No exact solution was found, so there are no errors to show.")
+        derivation.warn("No exact solution up to that time was found, so there are no errors to show.")
         return None, None
-    profile, column, solution, status = found
-    derivation.section("The exact solution")
-    how = (
-        "by separation of variables"
-        if status == "series"
-        else f"in closed form, and {status} by substitution"
-    )
-    derivation.say(f"It was found {how}; solve shows the steps.")
-    derivation.show(unknown, solution)
+    profile, column, answer = found
+    _record_exact(answer, unknown, derivation)
     if not np.isfinite(column).all():
-        derivation.warn(
-            "The exact solution has no trustworthy value at some points; they are left out of the errors."
-        )
+        derivation.warn("The exact solution has no reliable value at some points; the errors leave them out.")
     return profile, column
 
 
-def _adomian(
-    problem: Problem, values: Mapping[str, sp.Expr], count: int, grid: Grid, derivation: Derivation
-) -> _Column:
+def _breaks_down(problem: Problem, answer: Answer, grid: Grid) -> bool:
+    """Past a blow-up the formula may be finite again, but it is no longer the solution."""
+    if answer.validity is None or answer.method != "adomian":
+        return False
+    low, high = (end.place for end in grid.strip.ends)
+    places = [low + (high - low) * sp.Rational(k, 10) for k in range(11)]
+    points = [{grid.strip.x.name: place, grid.strip.t.name: grid.until} for place in places]
+    return any(None in estimate(problem, answer, point).values.values() for point in points)
+
+
+def _record_exact(answer: Answer, unknown: sp.Expr, derivation: Derivation) -> None:
+    derivation.section("The exact solution")
+    how = f"in closed form, and {answer.status} by substitution"
+    derivation.say(
+        f"It was found {'as a series of modes' if answer.status == 'series' else how}; solve shows the steps."
+    )
+    derivation.show(unknown, (answer.solution or {})[unknown.name])
+    for modes in answer.modes:
+        if modes.equation is not None:
+            root = Sub(sp.Symbol("mu"), modes.index)
+            derivation.say("The {} are the positive roots of {}.", root, chain(modes.equation, "=", 0))
+
+
+def _adomian(problem: Problem, count: int, grid: Grid, derivation: Derivation) -> _Column:
     strip, name = grid.strip, grid.strip.evolution.unknown.name
-    report("Summing the decomposition")
 
     def summed() -> tuple[Profile, Array, sp.Expr, sp.Symbol]:
         split = split_problem(problem)
         total = Recursion(split).partial_sum(count)[name]
-        known = total.subs({symbol: values[symbol.name] for symbol in problem.parameters})
-        profile = Sampler(known, strip, "the partial sum").limits
+        profile = Sampler(total, strip, "the partial sum").limits
         return profile, profile(grid.x, float(grid.until)), total, split.variable
 
+    report("Summing the decomposition")
     found = _bounded(summed)
     if found is None or not np.isfinite(found[1]).any():
-        derivation.warn(
-            f"The Adomian column is left out: {count} components of the decomposition could not be summed."
-        )
+        derivation.warn(f"The Adomian column is left out: its {count} components could not be summed.")
         return None, None
     profile, column, total, variable = found
     derivation.section("The Adomian partial sum")
@@ -221,9 +234,7 @@ def _adomian(
     else:
         derivation.say("The column holds {}; solve shows these components.", label)
     if variable == strip.t:
-        derivation.say(
-            "It is built from the equation and the initial values, and does not see the end conditions."
-        )
+        derivation.say("It is built from the equation and the initial values; it ignores the end conditions.")
     return profile, column
 
 

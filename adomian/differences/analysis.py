@@ -47,7 +47,7 @@ def analyse_named(problem: Problem, scheme: Scheme, derivation: Derivation) -> A
 
 
 def analyse_typed(typed: Equation, problem: Problem | None, derivation: Derivation) -> Analysis:
-    """``problem`` holds the differential equation, if it was stated; otherwise it is found from the scheme."""
+    """``problem`` holds the differential equation if it was stated; else it is found from the scheme."""
     read = read_typed(typed, _linear_evolution(problem) if problem else None)
     letters, evolution = read.letters, read.letters.evolution
     require_dominant(evolution)
@@ -96,7 +96,8 @@ def _analyse(
     except TooHard:
         raise Unsupported(
             "the stability of a scheme with these weights cannot be decided exactly",
-            "Use weights that are quotients of polynomials in the ratios, with fractions for the other numbers.",
+            "Use weights that are quotients of polynomials in the ratios, with fractions for the other "
+            "numbers.",
         ) from None
     analysis = Analysis(stencil, truncation, amplification, by_matrix)
     _record_convergence(analysis, derivation)
@@ -107,8 +108,8 @@ def _analyse(
 def _record_convergence(analysis: Analysis, derivation: Derivation) -> None:
     derivation.section("Convergence by Lax's theorem")
     derivation.say(
-        "For a well-posed linear problem, a consistent scheme converges if and only if it is stable. Its error then "
-        "has the order of the truncation error, provided that the solution is smooth."
+        "For a well-posed linear problem, a consistent scheme converges if and only if it is stable. Its "
+        "error then has the order of the truncation error, provided that the solution is smooth."
     )
     _record_conclusion(analysis, derivation)
 
@@ -154,7 +155,7 @@ def _record_result(
             "The stability condition could not be solved for. With numbers for the coefficients it may be."
         )
     elif stability.is_Relational:
-        sign = "=" if stability.rel_op == "==" else stability.rel_op
+        sign = stability.rel_op.replace("==", "=")
         derivation.show(stability.lhs, stability.rhs, relation=sign, boxed=True, note="for stability")
     elif stability.args:
         derivation.say("It is stable if and only if {}.", stability)

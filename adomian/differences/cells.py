@@ -103,7 +103,7 @@ class Region:
         return 0 if self.can_be_positive([polynomial]) else -1
 
     def critical_values(self, polynomials: Sequence[fmpq_mpoly], first: sp.Symbol) -> list[Root]:
-        """The values of the first variable in use, within its range, where the pattern of signs may change."""
+        """Where in the range of the first variable in use the pattern of signs may change."""
         level = self.symbols.index(first)
         lowest = self._projections(polynomials, sorted({level, *self._used(polynomials)}))[level]
         return self._roots(lowest, level, {})

@@ -98,8 +98,8 @@ def _record_grid(grid: Grid, letters: Letters, derivation: Derivation) -> None:
         if end.kind == "flux":
             slope = evolution.derivative((1, 0))
             derivation.say(
-                "At {} the central difference of the condition {} gives the value at a ghost point outside, which "
-                "keeps the second order.",
+                "At {} the central difference of the condition {} gives the value at a ghost point "
+                "outside, which keeps the second order.",
                 place,
                 chain(slope + end.leak * evolution.unknown, "=", end.value),
             )
@@ -126,8 +126,9 @@ def _record_grid(grid: Grid, letters: Letters, derivation: Derivation) -> None:
 def _disagrees_at_start(grid: Grid, place: sp.Expr, value: sp.Expr) -> bool:
     strip = grid.strip
     given = Sampler(value, strip, "an end condition")(0.0, float(strip.start))
-    initial = Sampler(strip.initial[0], strip, "the initial value").limits(float(place), 0.0)
-    return bool(abs(given - initial) > 1e-6 * (1 + abs(given)))
+    inside = float(place) + 1e-9 * (grid.x.mean() - float(place))
+    initial = Sampler(strip.initial[0], strip, "the initial value").limits(inside, 0.0)
+    return bool(abs(given - initial) > 1e-4 * (1 + abs(given)))
 
 
 def _record_scheme(stepper: Stepper, letters: Letters, derivation: Derivation) -> None:
@@ -155,7 +156,8 @@ def _record_scheme(stepper: Stepper, letters: Letters, derivation: Derivation) -
         derivation.say("The scheme needs two known levels, so the first step is taken by FTCS.")
     if evolution.nonlinear != 0 and usual.is_implicit:
         derivation.warn(
-            f"In {scheme.name} the nonlinear terms are taken explicitly, which can lower its order in time and limit dt."
+            f"In {scheme.name} the nonlinear terms are taken explicitly, which can lower its order in time "
+            "and limit dt."
         )
     if evolution.nonlinear != 0 and evolution.space_order == 1:
         derivation.warn(
@@ -183,15 +185,17 @@ def _record_stability(run: Run, letters: Letters, derivation: Derivation) -> Non
     steps = f"dx = {decimal(run.stepper.grid.dx)} and dt = {decimal(run.stepper.grid.dt)}"
     if not stability.stable:
         cure = limit if stability.largest else "a smaller dt does not cure it, so choose another scheme"
-        judged = ", judged by the values that the run reached" * (evolution.nonlinear != 0)
-        derivation.warn(f"{name} is unstable with {steps}{judged}; {cure}.")
+        if evolution.nonlinear != 0 and stability.largest:
+            cure = f"for the values at which it became so, {limit}, and later values may need less"
+        derivation.warn(f"{name} is unstable with {steps}; {cure}.")
     elif stability.largest:
         derivation.say(
             f"A short wave may grow a little, at most twofold in this run; for none to grow, {limit}."
         )
     elif stability.growth > _NOTABLE_GROWTH:
         derivation.warn(
-            f"In {name} a spurious wave may grow by a factor of {stability.growth:.2g} in this run, whatever dt is."
+            f"In {name} a spurious wave may grow by a factor of {stability.growth:.2g} in this run, "
+            "whatever dt is."
         )
     if not np.isfinite(run.values).all():
         derivation.warn(f"The values of {name} overflowed, or left the range where the equation is defined.")
@@ -202,11 +206,11 @@ def _warn_of_ends(run: Run, derivation: Derivation) -> None:
     if strip.evolution.space_order > 1:
         return
     flows = flow_at_ends(run.stepper, np.pad(run.levels[0], 1, mode="edge"))
-    for end, (_, enters) in zip(strip.ends, flows, strict=True):
-        if end.kind in ("value", "flux") and not enters:
+    for end, flow in zip(strip.ends, flows, strict=True):
+        if end.kind in ("value", "flux") and flow.always_leaves:
             derivation.warn(
-                f"Nothing comes in at {strip.x} = {end.place}, so the equation needs no condition there. It is imposed "
-                "all the same, and disturbs the values near that end unless the solution happens to meet it."
+                f"The flow leaves at {strip.x} = {end.place}, so the equation needs no condition there. "
+                "It is imposed all the same, and disturbs the values unless the solution happens to meet it."
             )
 
 
@@ -237,7 +241,8 @@ def record_refinement(comparison: Comparison, derivation: Derivation) -> dict[st
     derivation.section("Refinement", role="result")
     measure = "largest error" if comparison.exact is not None else "largest change"
     derivation.say(
-        f"Each row halves {{}}. The order is the logarithm to base 2 of the factor by which the {measure}, at the "
+        f"Each row halves {{}}. The order is the logarithm to base 2 of the factor by which the {measure}, "
+        "at the "
         "points of the first grid, falls from the row before.",
         evolution.dx,
     )

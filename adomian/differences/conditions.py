@@ -134,7 +134,8 @@ def _special_bounds(core: fmpq_mpoly, strict: bool, waves: Waves) -> list[Bound]
 def _essential(bounds: list[Bound], waves: Waves) -> list[Bound]:
     """Without those that the others imply; of two that say the same, the strict or the simpler one stays."""
     kept = list(bounds)
-    for bound in sorted(bounds[::-1], key=lambda b: (-b.value.total_degree(), b.strict)):
+    by_merit = sorted(bounds, key=lambda b: (b.value.total_degree(), not b.strict))
+    for bound in reversed(by_merit):
         others = [other for other in kept if other is not bound]
         if not waves.region.can_be_positive([-bound.value, *(other.value for other in others)]):
             kept = others

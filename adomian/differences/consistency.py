@@ -40,8 +40,8 @@ def record_truncation(
     derivation.section("Truncation error and consistency")
     evolution, error = truncation.evolution, error_symbol(letters)
     derivation.say(
-        "Put a smooth solution into the difference equation, scaled so that it begins with {}, and expand every "
-        "value about the grid point at time level {}. The differential equation cancels, and leaves",
+        "Put a smooth solution into the difference equation, scaled so that it begins with {}, and expand "
+        "every value about the grid point at time level {}. The differential equation cancels, and leaves",
         evolution.derivative(evolution.along(-1, evolution.order)),
         letters.index(-1, centre),
     )
@@ -113,8 +113,8 @@ def _record_consistency(truncation: Truncation, derivation: Derivation) -> None:
         derivation.say("This vanishes with the steps, so the scheme is consistent.")
     elif truncation.is_consistent:
         derivation.say(
-            "The scheme is consistent only if {} as well. That holds when the grid is refined at a fixed mesh ratio, "
-            "and the order in space counts that term so.",
+            "The scheme is consistent only if {} as well. That holds when the grid is refined at a fixed "
+            "mesh ratio, and the order in space counts that term so.",
             quotients,
         )
     else:

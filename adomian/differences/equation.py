@@ -211,7 +211,7 @@ def _split_linear(right: sp.Expr, slots: Mapping[Orders, sp.Symbol]) -> tuple[Fo
 
 
 def _terms(expr: sp.Expr, slots: tuple[sp.Symbol, ...]) -> list[sp.Expr]:
-    """Multiplied out only as far as the unknown needs, so that coefficients keep the form they were typed in."""
+    """Multiplied out only as far as the unknown needs, so that coefficients stay as they were typed."""
     if expr.is_Add:
         return [term for part in expr.args for term in _terms(part, slots)]
     coefficient, rest = expr.as_independent(*slots, as_Add=False)

@@ -128,8 +128,8 @@ def record_update(stencil: Stencil, letters: Letters, source: list[sp.Expr], der
         derivation.say("Here {} is taken as positive.", value)
     if evolution.is_variable:
         derivation.say(
-            "The coefficients vary, so from here on they are frozen: each ratio stands for its value at one point, "
-            "and a condition on it has to hold at every point of the grid."
+            "The coefficients vary, so from here on they are frozen: each ratio stands for its value at "
+            "one point, and a condition on it has to hold at every point of the grid."
         )
     implicit = sum(node[-1] == 1 for node in stencil.weights) > 1
     derivation.say(

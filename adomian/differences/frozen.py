@@ -1,4 +1,4 @@
-"""Whether the steps of a run are stable: von Neumann's test in numbers, with the coefficients frozen point by point."""
+"""Whether a run's steps are stable: von Neumann's test in numbers, on frozen coefficients."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import sympy as sp
 
 from adomian.algebra.numeric import vectorized
 from adomian.differences.discretise import discretise
-from adomian.differences.equation import Orders, add_to
+from adomian.differences.equation import Form, Orders, add_to
 from adomian.differences.grid import Array, Grid, Sampler
 from adomian.differences.schemes import Scheme
 from adomian.differences.stepping import Stepper
@@ -27,7 +27,7 @@ _HARMLESS_GROWTH = 2.0
 
 @dataclass(frozen=True)
 class Stability:
-    """``largest`` is the limit on dt, if the steps are past it and there is one; ``reached`` if it is stable itself.
+    """``largest`` is the limit on dt, if dt is past one; ``reached`` says that the limit is itself stable.
 
     ``growth`` is the factor by which terms of lower order may make a spurious wave grow in a stable run.
     """
@@ -45,7 +45,7 @@ def linear_coefficients(grid: Grid, x: Array, times: Array) -> Array:
     samplers = [
         Sampler(right.get(key, sp.S.Zero), grid.strip, "a coefficient of the equation") for key in _LINEAR
     ]
-    return np.stack([sampler(x, times[:, None]) for sampler in samplers], axis=-1)
+    return np.stack([sampler.limits(x, times[:, None]) for sampler in samplers], axis=-1)
 
 
 class FrozenTest:
@@ -71,6 +71,11 @@ class FrozenTest:
 
     def _samples(self, levels: Mapping[int, Array]) -> Array:
         grid, dt = self._grid, float(self._grid.dt)
+        evolution, leaks = grid.strip.evolution, (end.leak for end in grid.strip.ends)
+        if evolution.nonlinear == 0 and not sp.Tuple(*evolution.coefficients.values(), *leaks).has(
+            evolution.time
+        ):
+            levels = {0: levels[0]}
         used = self._used_levels(list(levels))
         found = []
         for level, linear in zip(
@@ -169,7 +174,9 @@ def _generic_weights(scheme: Scheme, grid: Grid) -> dict[tuple[int, ...], Callab
     """The scheme's weights as functions of a sample's coefficients and dt."""
     evolution = grid.strip.evolution
     columns = [sp.Dummy(real=True) for _ in range(_END_WAVE)]
-    linear = {key: column for key, column in zip(_LINEAR, columns, strict=False) if key in evolution.right}
+    linear: Form = {
+        key: column for key, column in zip(_LINEAR, columns, strict=False) if key in evolution.right
+    }
     weights = discretise(scheme, replace(evolution, right=linear)).weights()
     if evolution.nonlinear != 0:
         explicit = Scheme("", "", {1: "forward", 2: "central"}, upwind=scheme.upwind)
@@ -205,7 +212,7 @@ def _end_waves(grid: Grid, level: int) -> list[float]:
 
 
 def _extremes(samples: Array) -> Array:
-    """A bounded choice of the samples that keeps those where a coefficient, or drift against diffusion, is extreme."""
+    """A bounded choice, with the extremes of each coefficient and of drift against diffusion."""
     if len(samples) > _MOST_SAMPLES:
         drift, diffusion = (samples[:, columns].sum(axis=1) for columns in (_DRIFT, _DIFFUSION))
         measures = np.column_stack([samples, drift, diffusion, drift**2 / (abs(diffusion) + 1e-100)])

@@ -11,6 +11,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from adomian.algebra.numeric import vectorized
+from adomian.differences.equation import JUMPS
 from adomian.differences.strip import Strip
 from adomian.errors import InputError
 
@@ -61,7 +62,7 @@ class Grid:
 
     @cached_property
     def coefficient_points(self) -> Array:
-        """The points, but with its neighbour for one that is not computed: coefficients may be singular there."""
+        """An end that is not computed gives way to its neighbour: coefficients may be singular there."""
         return np.clip(self.x, *self.x[self.computed][[0, -1]])
 
     @property
@@ -113,7 +114,8 @@ def make_grid(strip: Strip, dx: sp.Expr, dt: sp.Expr, until: sp.Expr) -> Grid:
     if duration / dt > most + 1e-6:
         raise InputError(
             f"dt = {decimal(dt)} gives more than the limit of {most:,} steps for {intervals:,} intervals",
-            f"The nearest that works is dt = {decimal(duration / most)}, or until = {decimal(strip.start + most * dt)}.",
+            f"The nearest that works is dt = {decimal(duration / most)}, or until = "
+            f"{decimal(strip.start + most * dt)}.",
         )
     steps = whole(duration / dt)
     if steps is None:
@@ -202,3 +204,11 @@ class Sampler:
                 mean = np.nansum(sides, axis=0) / np.isfinite(sides).sum(axis=0)
                 result = np.where(np.isfinite(result), result, mean)
         return result
+
+
+def initial_values(strip: Strip, order: int, x: Array) -> Array:
+    """Of u or u_t. At an end, data in pieces take their value from just inside."""
+    low, high = (float(end.place) for end in strip.ends)
+    margin = 1e-14 * max(abs(low), abs(high)) if strip.initial[order].has(*JUMPS) else 0
+    sampler = Sampler(strip.initial[order], strip, "the initial velocity" if order else "the initial value")
+    return sampler(np.clip(x, low + margin, high - margin), 0.0)

@@ -50,7 +50,7 @@ class GridMarker:
             raise InputError(
                 f"grid values need the step {missing[0]}", f'Add a line such as "{missing[0]}: 0.1".'
             )
-        self._strip = strip = read_strip(problem, {})
+        self._strip = strip = read_strip(problem)
         self._grid = grid = make_grid(
             strip, read_number(options["dx"]), read_number(options["dt"]), strip.start
         )
@@ -86,10 +86,8 @@ class GridMarker:
         counts = (at[strip.x] - strip.ends[0].place) / grid.dx, (at[strip.t] - strip.start) / grid.dt
         j, n = map(whole, counts)
         if j is None or n is None or not 0 <= j <= grid.intervals or n < 0:
-            nearest = min(max(round(counts[0]), 0), grid.intervals), max(round(counts[1]), 0)
-            raise InputError(
-                "this is no point of the grid", f"The nearest is {self._name(*map(int, nearest))}."
-            )
+            nearest = int(min(max(round(counts[0]), 0), grid.intervals)), int(max(round(counts[1]), 0))
+            raise InputError("this is no point of the grid", f"The nearest is {self._name(*nearest)}.")
         make_grid(strip, grid.dx, grid.dt, strip.start + n * grid.dt)  # refuses a time past the limits
         return j, n
 

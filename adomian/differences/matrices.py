@@ -82,8 +82,8 @@ def record_matrices(
     derivation.section("Stability by the matrix method")
     if any(sum(map(abs, node[:-1])) > 1 for node in stencil.weights):
         derivation.say(
-            "The stencil reaches past the nearest neighbours, so its matrix is not tridiagonal and its eigenvalues "
-            "have no closed form. With periodic ends they are the amplification factors above."
+            "The stencil reaches past the nearest neighbours, so its matrix is not tridiagonal and its "
+            "eigenvalues have no closed form. With periodic ends they are the amplification factors above."
         )
         return None
     levels = _bands(stencil, letters.evolution)
@@ -104,8 +104,8 @@ def _record_form(levels: Sequence[_Bands], letters: Letters, derivation: Derivat
         for k, (name, bands) in enumerate(zip(names, levels, strict=True))
     ]
     derivation.say(
-        "With {} intervals and the boundary values given, collect the inner values in a vector {}, and what the "
-        "boundary and any source add in {}:",
+        "With {} intervals and the boundary values given, collect the inner values in a vector {}, and "
+        "what the boundary and any source add in {}:",
         letters.fresh("N", "M"),
         vector,
         letters.fresh("b", "f", "w"),
@@ -122,7 +122,8 @@ def _record_form(levels: Sequence[_Bands], letters: Letters, derivation: Derivat
     for name, bands in shown:
         x, y = letters.evolution.space
         derivation.say(
-            "{} is block tridiagonal, with {} on its diagonal, {} for the neighbours in {} and {} for those in {}.",
+            "{} is block tridiagonal, with {} on its diagonal, {} for the neighbours in {} and {} for "
+            "those in {}.",
             *(name, bands.diagonal, Listed(*bands.sides[0]), x, Listed(*bands.sides[1]), y),
         )
 
@@ -189,6 +190,6 @@ def _record_reading(
         derivation.say("This agrees with von Neumann's method.")
     elif von_neumann is not None:
         derivation.say(
-            "This differs from von Neumann's condition, which is the one to keep: the matrix of a step is not "
-            "symmetric, so its powers can grow large before its eigenvalues take over."
+            "This differs from von Neumann's condition, which is the one to keep: the matrix of a step is "
+            "not symmetric, so its powers can grow large before its eigenvalues take over."
         )

@@ -21,8 +21,8 @@ _SECONDS_FOR_NO_GROWTH = 1.5
 class Amplification:
     """``factors`` are the roots, the one that follows the true solution first.
 
-    ``stability`` allows the growth 1 + O(dt) that terms of lower order cause, and ``no_growth`` none. Either is
-    None where it could not be solved for.
+    ``stability`` allows the growth 1 + O(dt) that terms of lower order cause, and ``no_growth`` none. Either
+    is None where it could not be solved for.
     """
 
     factors: tuple[sp.Expr, ...]
@@ -52,8 +52,9 @@ def record_amplification(stencil: Stencil, letters: Letters, derivation: Derivat
     principal = full
     if stencil.minor:
         derivation.say(
-            "As the grid is refined at a fixed mesh ratio, the terms with {} add no more than a multiple of {} "
-            "to {}. That growth stays bounded up to a fixed time, so stability is decided without them:",
+            "As the grid is refined at a fixed mesh ratio, the terms with {} add no more than a multiple "
+            "of {} to {}. That growth stays bounded up to a fixed time, so stability is decided without "
+            "them:",
             Listed(*stencil.minor),
             letters.evolution.dt,
             sp.Abs(g),
@@ -129,8 +130,8 @@ def _record_condition(
         derivation.show(margin.label, (above / below).replace(lambda part: part.is_Add, constant_first))
     if len(coefficients) == 3:
         derivation.say(
-            "The last must not be zero either: if it is, a root on the unit circle is double, and that wave grows "
-            "in proportion to the number of steps."
+            "The last must not be zero either: if it is, a root on the unit circle is double, and that "
+            "wave grows in proportion to the number of steps."
             if simple
             else "A double root on the unit circle is allowed: it grows linearly in time, as solutions of an "
             "equation of second order in time may."

@@ -17,8 +17,8 @@ class Stencil:
     """The weights of a difference equation, as polynomials in its ratios and parameters.
 
     ``ratios`` define the symbols, the mesh ratio first. The ``minor`` symbols come from terms of lower order,
-    and vanish as the grid is refined at a fixed mesh ratio. ``fixed`` is the value of the mesh ratio where the
-    weights were given as numbers. ``assumed`` was taken as positive.
+    and vanish as the grid is refined at a fixed mesh ratio. ``fixed`` is the value of the mesh ratio where
+    the weights were given as numbers. ``assumed`` was taken as positive.
     """
 
     weights: Mapping[Node, sp.Expr]

@@ -51,33 +51,45 @@ def run_scheme(stepper: Stepper) -> Run:
     return Run(stepper, {number: level[1:-1] for number, level in levels.items()}, stability)
 
 
-def flow_at_ends(stepper: Stepper, start: Array) -> list[tuple[bool, bool]]:
-    """For each end, whether there is diffusion, and whether the flow ever comes in there."""
+@dataclass(frozen=True)
+class Flow:
+    """What happens at an end in the course of a run."""
+
+    spreads: bool
+    ever_enters: bool
+    always_leaves: bool
+
+
+def flow_at_ends(stepper: Stepper, start: Array) -> list[Flow]:
+    """Nonlinear terms are judged by the initial values."""
     grid = stepper.grid
     times = grid.times(np.linspace(0, grid.steps, _KEPT_LEVELS))
     linear = linear_coefficients(grid, grid.coefficient_points[[0, -1]], times)
     _, drift, diffusion = (values[[0, -1]].real for values in stepper.linearised(start, float(times[0])))
-    inward = (linear[..., 1] + drift) * [-1, 1]
-    spreads = abs(linear[..., 2] + diffusion) > 1e-12
-    return [(bool(spreads[:, side].any()), bool((inward[:, side] > 1e-12).any())) for side in (0, 1)]
+    inward = ((linear[..., 1] + drift) * [-1, 1]).T
+    spreading = abs(linear[..., 2] + diffusion).T
+    return [
+        Flow(bool((spread > 1e-12).any()), bool((speed > 1e-12).any()), bool((speed < -1e-12).all()))
+        for spread, speed in zip(spreading, inward, strict=True)
+    ]
 
 
 def require_end_conditions(stepper: Stepper, start: Array) -> None:
     """An end may go without a condition only where nothing comes in through it."""
     strip = stepper.strip
     name = strip.evolution.unknown.name
-    for end, (spreads, enters) in zip(strip.ends, flow_at_ends(stepper, start), strict=True):
-        if end.kind == "open" and (spreads or enters):
+    for end, flow in zip(strip.ends, flow_at_ends(stepper, start), strict=True):
+        if end.kind == "open" and (flow.spreads or flow.ever_enters):
             raise InputError(
                 f"there is no condition at {strip.x} = {end.place}"
-                + ("" if spreads else ", where the flow comes in"),
+                + ("" if flow.spreads else ", where the flow comes in"),
                 f'Add one, such as "{name}({end.place},{strip.t}) = 0".',
             )
 
 
 @dataclass(frozen=True)
 class Refinement:
-    """The largest error at the points of the first grid; with no exact solution, the change from the grid before."""
+    """The largest error at the first grid's points; with no exact solution, the largest change."""
 
     grid: Grid
     error: float | None

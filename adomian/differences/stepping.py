@@ -14,7 +14,7 @@ import sympy as sp
 from adomian.algebra.numeric import vectorized
 from adomian.differences.discretise import Node, discretise
 from adomian.differences.equation import add_to
-from adomian.differences.grid import Array, Grid, Sampler
+from adomian.differences.grid import Array, Grid, Sampler, initial_values
 from adomian.differences.schemes import FTCS, Scheme
 from adomian.differences.strip import End
 from adomian.differences.tridiagonal import Edge, System
@@ -86,7 +86,11 @@ def _one_sided_at_open_ends(first: Formula, usual: Formula, grid: Grid) -> Formu
 
     nodes = first.weights.keys() | usual.weights.keys()
     weights = {node: either(*(f.weights.get(node, sp.S.Zero) for f in (first, usual))) for node in nodes}
-    return Formula(weights, either(first.source, usual.source), either(first.gain, usual.gain))
+    return Formula(
+        {node: w for node, w in weights.items() if w != 0},
+        either(first.source, usual.source),
+        either(first.gain, usual.gain),
+    )
 
 
 def _put(level: Array, values: Mapping[int, float]) -> None:
@@ -114,9 +118,7 @@ class Stepper:
         """
         left, right = (self._edges(end, side, range(steps + 1)) for side, end in enumerate(self.strip.ends))
         older, old, new = self.velocity(), np.zeros(len(self.grid.x) + 2), np.zeros(len(self.grid.x) + 2)
-        old[1:-1] = Sampler(self.strip.initial[0], self.strip, "the initial value")(
-            self._starting_points, 0.0
-        )
+        old[1:-1] = initial_values(self.strip, 0, self._starting_points)
         close, replaced = self._closer(), replaced or {}
         if self.strip.is_periodic:
             old[1] = (old[1] + old[-2]) / 2
@@ -143,8 +145,8 @@ class Stepper:
 
     def velocity(self) -> Array:
         padded = np.zeros(len(self.grid.x) + 2)
-        for velocity in self.strip.initial[1:]:
-            padded[1:-1] = Sampler(velocity, self.strip, "the initial velocity")(self.grid.x, 0.0)
+        if self.strip.evolution.order == 2:
+            padded[1:-1] = initial_values(self.strip, 1, self.grid.x)
             beyond = 2 * padded[[1, -2]] - padded[[2, -3]]
             padded[[0, -1]] = padded[[-3, 2]] if self.strip.is_periodic else beyond
         return padded

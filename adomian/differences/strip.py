@@ -2,14 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import partial
+from typing import Literal, TypeVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from adomian.differences.equation import Evolution, add_to, read_evolution
+from adomian.algebra.assumptions import Assumptions
+from adomian.differences.equation import Evolution, Form, add_to, read_evolution
 from adomian.errors import InputError, Unsupported
-from adomian.problem.model import At, Condition, Problem
+from adomian.problem.model import At, Condition, Definition, Domain, Equation, Problem
+
+T = TypeVar("T", Equation, Condition, Domain, Definition)
+
+_FORMULA_FIELDS = ("lhs", "rhs", "low", "high", "value", "period")
+
+_Filler = Callable[[sp.Expr], sp.Expr]
 
 
 @dataclass(frozen=True)
@@ -44,9 +52,9 @@ class Strip:
         return self.ends[0].kind == "periodic"
 
 
-def read_strip(problem: Problem, values: Mapping[str, sp.Expr]) -> Strip:
-    """``values`` are those of the parameters, by name."""
-    evolution = read_evolution(problem)
+def read_strip(problem: Problem) -> Strip:
+    """A parameter that has no value yet is asked for."""
+    evolution = read_evolution(with_values(problem, {}))
     place = problem.equations[0].place
     if len(evolution.space) > 1 or evolution.space_order > 2:
         raise Unsupported(
@@ -58,8 +66,8 @@ def read_strip(problem: Problem, values: Mapping[str, sp.Expr]) -> Strip:
         raise Unsupported(
             "the equation is nonlinear in a time derivative", "Only linear damping is run.", place
         )
-    known = _filler(problem, values)
-    right: dict = {}
+    known = partial(_explicit, problem=problem)
+    right: Form = {}
     for orders, coefficient in evolution.right.items():
         add_to(right, orders, known(coefficient))
     evolution = replace(evolution, right=right, nonlinear=known(evolution.nonlinear))
@@ -67,54 +75,65 @@ def read_strip(problem: Problem, values: Mapping[str, sp.Expr]) -> Strip:
     x, t = evolution.variables
     in_time = [c for c in problem.conditions if all(set(trace.point) == {t} for trace in c.traces)]
     start, initial = _initial_values(in_time, evolution, known)
-    ends = _ends(
-        [c for c in problem.conditions if c not in in_time], _interval(problem, x, known), evolution, known
-    )
+    ends = _ends([c for c in problem.conditions if c not in in_time], _interval(problem, x), evolution, known)
     return _regular_at_centre(Strip(evolution, start, initial, ends))
 
 
-_Filler = Callable[[sp.Expr], sp.Expr]
-
-
-def _filler(problem: Problem, values: Mapping[str, sp.Expr]) -> _Filler:
-    """What puts the parameters' values, and periodic functions, into an expression."""
+def with_values(problem: Problem, values: Mapping[str, sp.Expr]) -> Problem:
+    """The problem with a number, given by name, in place of each parameter."""
     names = [symbol.name for symbol in problem.parameters]
     if strangers := sorted(set(values) - set(names)):
         raise InputError(
-            f"{', '.join(strangers)} is not a parameter of the problem",
+            f"{strangers[0]} is not a parameter of the problem",
             "Here --at gives values to parameters only; the time of the table is set by --until.",
         )
     if missing := [name.replace("lamda", "lambda") for name in names if name not in values]:
+        example = ",".join(f"{name}=1" for name in missing)
         raise InputError(
             f"a grid needs a number for {', '.join(missing)}",
-            f'Add a statement such as "{missing[0]} = 1", or --at {",".join(f"{name}=1" for name in missing)}.',
+            f'Add a statement such as "{missing[0]} = 1", or --at {example}.',
         )
     point = {symbol: values[symbol.name] for symbol in problem.parameters}
-    if not problem.assumptions.admits(point):
+    if not point:
+        return problem
+    if not problem.assumptions.admits(point) or not all(value.is_finite for value in point.values()):
+        raise InputError("the values break an assumption of the problem", "Check their signs and order.")
+
+    def filled(item: T) -> T:
+        changes = {
+            name: part.xreplace(point)
+            for name, part in vars(item).items()
+            if name in _FORMULA_FIELDS and part is not None
+        }
+        return replace(item, **changes)
+
+    return replace(
+        problem,
+        equations=tuple(map(filled, problem.equations)),
+        conditions=tuple(map(filled, problem.conditions)),
+        domains={variable: filled(domain) for variable, domain in problem.domains.items()},
+        definitions=tuple(
+            replace(filled(item), span=item.span and filled(item.span)) for item in problem.definitions
+        ),
+        assumptions=Assumptions(),
+    )
+
+
+def _explicit(expr: sp.Expr, problem: Problem) -> sp.Expr:
+    """With its periodic functions written out; refused if it still cannot give real numbers."""
+    for item in problem.definitions:
+        if item.period is not None and item.span is not None:
+            wrapped = item.span.low + sp.Mod(item.arguments[0] - item.span.low, item.period)
+            formula = sp.Lambda(item.arguments, item.value.subs(item.arguments[0], wrapped))
+            calls = [call for call in expr.atoms(AppliedUndef) if call.name == item.name]
+            expr = expr.subs({call: formula(*call.args) for call in calls})
+    if arbitrary := sorted(expr.atoms(AppliedUndef), key=str):
         raise InputError(
-            "the parameters' values break an assumption of the problem", "Check their signs and order."
+            f"a grid needs a formula for {arbitrary[0]}", f'Add a statement "{arbitrary[0]} = ...".'
         )
-
-    def known(expr: sp.Expr) -> sp.Expr:
-        for item in problem.definitions:
-            if item.period is not None and item.span is not None:
-                wrapped = item.span.low + sp.Mod(item.arguments[0] - item.span.low, item.period)
-                formula = sp.Lambda(item.arguments, item.value.subs(item.arguments[0], wrapped))
-                expr = expr.subs(
-                    {call: formula(*call.args) for call in expr.atoms(AppliedUndef) if call.name == item.name}
-                )
-        expr = expr.subs(point)
-        if arbitrary := sorted(expr.atoms(AppliedUndef), key=str):
-            raise InputError(
-                f"a grid needs a formula for {arbitrary[0]}", f'Add a statement "{arbitrary[0]} = ...".'
-            )
-        if expr.has(sp.I):
-            raise Unsupported(
-                "the problem is complex, and grids are run for real ones", "The command scheme analyses it."
-            )
-        return expr
-
-    return known
+    if expr.has(sp.I):
+        raise Unsupported("the problem is complex, and grids are real", "The command scheme analyses it.")
+    return expr
 
 
 def _linear(condition: Condition) -> tuple[dict[At, sp.Expr], sp.Expr]:
@@ -136,7 +155,7 @@ def _initial_values(
         weights, value = _linear(condition)
         (trace, weight), *others = weights.items()
         order = trace.orders.get(t, 0)
-        starts.add(known(trace.point[t]))
+        starts.add(trace.point[t])
         if others or x in trace.orders or order >= evolution.order or order in found or len(starts) > 1:
             raise Unsupported(
                 "a grid cannot start from this condition", f"Give just {wanted}", condition.place
@@ -147,9 +166,9 @@ def _initial_values(
     return starts.pop(), tuple(found[order] for order in range(evolution.order))
 
 
-def _interval(problem: Problem, x: sp.Symbol, known: _Filler) -> tuple[sp.Expr, sp.Expr]:
+def _interval(problem: Problem, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     domain = problem.domains.get(x)
-    low, high = (known(domain.low), known(domain.high)) if domain else (-sp.oo, sp.oo)
+    low, high = (domain.low, domain.high) if domain else (-sp.oo, sp.oo)
     if not (low.is_finite and high.is_finite and low < high):
         raise InputError(
             f"a grid needs a finite interval in {x}",
@@ -169,7 +188,7 @@ def _ends(
         weights, value = _linear(condition)
         if any(set(trace.point) != {x} or trace.orders not in ({}, {x: 1}) for trace in weights):
             raise Unsupported("a grid cannot impose this condition", kinds, condition.place)
-        terms = {(known(trace.point[x]), trace.orders.get(x, 0)): known(w) for trace, w in weights.items()}
+        terms = {(trace.point[x], trace.orders.get(x, 0)): known(w) for trace, w in weights.items()}
         places, orders = ({key[k] for key in terms} for k in (0, 1))
         if places == set(interval) and len(orders) == 1 and sum(terms.values()) == 0 and value == 0:
             joined |= orders

@@ -1,11 +1,12 @@
 """The exact solution of advection at a constant speed, for data of any shape: it is carried along."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import sympy as sp
 
-from adomian.differences.grid import Array, Sampler
+from adomian.differences.grid import Array, Sampler, initial_values
 from adomian.differences.strip import Strip
 
 
@@ -21,7 +22,7 @@ def carried(strip: Strip) -> Callable[[Array, float], Array] | None:
     if not strip.is_periodic and (inflow.kind, outflow.kind) != ("value", "open"):
         return None
     low, high = (float(end.place) for end in strip.ends)
-    initial = Sampler(strip.initial[0], strip, "the initial value")
+    initial = partial(initial_values, strip, 0)
     entering, start = Sampler(inflow.value, strip, "the inflow"), float(strip.start)
 
     def solution(x: Array, t: float) -> Array:
@@ -30,15 +31,11 @@ def carried(strip: Strip) -> Callable[[Array, float], Array] | None:
         if strip.is_periodic:
             foot = _rounded(low + (foot - low) % (high - low), high - low)
             at_seam = np.minimum(foot - low, high - foot) < 1e-12 * (high - low)
-            seam = initial(np.array([low, high]), 0.0).mean()
-            return np.where(at_seam, seam, initial(np.clip(foot, low, high), 0.0)) * np.exp(
-                rate * (t - start)
-            )
+            seam = initial(np.array([low, high])).mean()
+            return np.where(at_seam, seam, initial(foot)) * np.exp(rate * (t - start))
         age = np.minimum((x - float(inflow.place)) / speed, t - start)
         came_in = (foot - float(inflow.place)) * speed <= 0
-        return np.where(came_in, entering(0.0, t - age), initial(np.clip(foot, low, high), 0.0)) * np.exp(
-            rate * age
-        )
+        return np.where(came_in, entering(0.0, t - age), initial(foot)) * np.exp(rate * age)
 
     return solution
 

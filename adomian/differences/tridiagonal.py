@@ -8,7 +8,8 @@ import numpy as np
 from adomian.differences.grid import Array
 from adomian.errors import InputError
 
-# An end at one time: its given value; or (a, b, c), for a ghost value of a*end + b*neighbour + c; None if periodic.
+# An end at one time: its given value, None if it is periodic, or (a, b, c) for a ghost value of
+# a*end + b*neighbour + c.
 Edge = float | tuple[float, float, float] | None
 
 
@@ -44,7 +45,7 @@ class System:
         return self._substitute(*self._factors, known, overwrite_b=True)[0]
 
     def _around(self, known: Array) -> Array:
-        """The solution with both ends at 0, plus the multiple of that with both at 1 that meets the first row."""
+        """The solution with ends of 0, plus the multiple of that with ends of 1 that meets the first row."""
         first, (below, diagonal, above), response = known[0], self._first_row, self._response
         inner = self.solve(known, 0.0, 0.0)
         end = (first - below * inner[-2] - above * inner[1]) / (

@@ -78,8 +78,8 @@ class Expansion:
 class Truncation:
     """The leading ``terms`` as Taylor's theorem gives them, and ``reduced`` by the equation.
 
-    At a fixed mesh ratio dt is a multiple of dx to the power ``slope``. If the steps are ``tied`` in that way,
-    the terms are in dx alone.
+    At a fixed mesh ratio dt is a multiple of dx to the power ``slope``. If the steps are ``tied`` in that
+    way, the terms are in dx alone.
     """
 
     evolution: Evolution
@@ -151,8 +151,8 @@ def _vanishes(value: sp.Expr, evolution: Evolution) -> bool:
 def _is_smaller(powers: Powers, others: list[Powers]) -> bool:
     """Whether the others bound that power of the steps, however the two go to zero.
 
-    It is so if it lies above the segment between two of them. A pure power of dt is kept apart from quotients,
-    since it gives the order in time.
+    It is so if it lies above the segment between two of them. A pure power of dt is kept apart from
+    quotients, since it gives the order in time.
     """
     a, b = powers
     rivals = [other for other in others if all(powers) or min(other) >= 0 or max(other) <= 0]

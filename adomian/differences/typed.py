@@ -9,7 +9,7 @@ from math import factorial, prod
 import sympy as sp
 
 from adomian.differences.discretise import DifferenceEquation, Node, Term
-from adomian.differences.equation import Evolution, Orders
+from adomian.differences.equation import Evolution, Form, Orders
 from adomian.differences.ratios import Stencil, by_importance, find_ratios, mesh_ratio, normalised, split_sign
 from adomian.differences.truncation import Expansion
 from adomian.differences.writing import Letters
@@ -73,7 +73,12 @@ def _read_weights(typed: Equation) -> tuple[str, list[sp.Symbol], Weights, bool]
     if sp.Tuple(*weights.values()).has(*slots.values()):
         raise Unsupported("the difference equation is not linear", "Freeze its coefficients to constants.")
     names = {symbol.name for symbol in sp.Tuple(*weights.values()).free_symbols}
-    if sp.Tuple(*weights.values()).has(sp.Indexed, sp.Function) or names & {"x", "y", "t", *map(str, indices)}:
+    if sp.Tuple(*weights.values()).has(sp.Indexed, sp.Function) or names & {
+        "x",
+        "y",
+        "t",
+        *map(str, indices),
+    }:
         raise Unsupported("the weights vary from point to point", "Freeze them: write each as a constant.")
     return base.name, indices, weights, flat.xreplace(dict.fromkeys(slots.values(), sp.S.Zero)) != 0
 
@@ -150,10 +155,14 @@ def _difference_equation(weights: Weights, frame: Evolution, divisor: sp.Expr) -
     two_levels = new + old == len(weights)
     centre = sp.S.Zero if new == 1 or not two_levels else sp.S.One if old == 1 else sp.S.Half
     equation = DifferenceEquation(frame, tuple(terms), (), centre)
-    return replace(equation, evolution=replace(frame, right=frame.coefficients or _limit(equation)))
+    return replace(equation, evolution=replace(frame, right=_homogeneous(frame) or _limit(equation)))
 
 
-def _limit(equation: DifferenceEquation) -> dict:
+def _homogeneous(frame: Evolution) -> Form:
+    return {orders: value for orders, value in frame.right.items() if orders is not None}
+
+
+def _limit(equation: DifferenceEquation) -> Form:
     """What is left of the Taylor series when the steps vanish."""
     form, frame = Expansion(equation).coefficient(0, 0), equation.evolution
     scale = form.pop(frame.along(-1, frame.order), None)
@@ -164,7 +173,8 @@ def _limit(equation: DifferenceEquation) -> dict:
         or not any(any(key[:-1]) for key in keys)
     ):
         raise InputError(
-            "as the steps vanish, the difference equation tends to no equation of heat, wave or advection type",
+            "as the steps vanish, the difference equation tends to no equation of heat, wave or advection "
+            "type",
             "Check its powers of the steps, or state the differential equation beside it.",
         )
     return {orders: -value / scale for orders, value in form.items()}
@@ -173,7 +183,8 @@ def _limit(equation: DifferenceEquation) -> dict:
 def _with_order(frame: Evolution, order: int) -> Evolution:
     if frame.right and frame.order != order:
         raise InputError(
-            f"the difference equation is of order {order} in time, the differential equation of order {frame.order}",
+            f"the difference equation is of order {order} in time, the differential equation of order "
+            f"{frame.order}",
             "Check the difference in time.",
         )
     return replace(frame, order=order)
@@ -231,7 +242,7 @@ def _from_ratios(weights: Weights, letters: Letters) -> Typed:
     frame = _with_order(frame, order)
     letters = replace(letters, evolution=frame)
     found: dict[Orders, sp.Symbol] = {}
-    definitions = {}
+    definitions: dict[sp.Symbol, sp.Expr] = {}
     for orders in _candidates(frame):
         value = sp.cancel(_moment(weights, orders) / scale).subs(dict.fromkeys([*definitions, frame.dt], 0))
         if not (new := value.free_symbols & names):
@@ -271,7 +282,7 @@ def _from_numbers(weights: Weights, letters: Letters, scale: sp.Expr) -> Typed:
     first = by_importance(moments)[0]
     size, fixed = _size(first, letters), abs(moments[first]) ** sp.Rational(1, frame.order)
     definition = mesh_ratio(size, frame, first, frame.order)
-    right = frame.coefficients or {
+    right = _homogeneous(frame) or {
         key: size * moment / abs(moments[first]) for key, moment in moments.items()
     }
     equation = _difference_equation(weights, replace(frame, right=right), scale * frame.dt**frame.order)

@@ -1,4 +1,4 @@
-"""The equation for a scheme's amplification factor, and the inequalities that keep its roots in the unit disk."""
+"""The equation for an amplification factor, and the inequalities that keep its roots in the unit disk."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -24,7 +24,7 @@ def analysis(equation, scheme, theta=None):
 
 
 def growth(weights, values, steps=512):
-    """Of random data on a periodic grid, under the derived update; by dense matrices, with no Fourier analysis."""
+    """Of random data on a periodic grid under the derived update, with no Fourier analysis."""
     dimension = len(next(iter(weights))) - 1
     size = 48 if dimension == 1 else 8
     one = np.eye(size**dimension)
@@ -71,7 +71,11 @@ def test_a_bound_holds_just_inside_and_fails_just_outside(equation, scheme, thet
 @pytest.mark.parametrize(
     ("equation", "scheme"),
     [
-        *((equation, scheme) for equation in (HEAT, WAVE, ADVECTION) for scheme in ("btcs", "crank-nicolson")),
+        *(
+            (equation, scheme)
+            for equation in (HEAT, WAVE, ADVECTION)
+            for scheme in ("btcs", "crank-nicolson")
+        ),
         (HEAT, "dufort-frankel"),
         ("i u_t = -u_xx", "crank-nicolson"),
     ],
@@ -102,7 +106,9 @@ def test_a_bound_that_only_long_diagonal_waves_feel():
 
 def test_leapfrog_grows_linearly_at_its_bound():
     weights = analysis(ADVECTION, "ctcs").weights
-    assert growth(weights, {r: 1}, steps=2000) / growth(weights, {r: 1}, steps=1000) == pytest.approx(2, rel=0.01)
+    assert growth(weights, {r: 1}, steps=2000) / growth(weights, {r: 1}, steps=1000) == pytest.approx(
+        2, rel=0.01
+    )
 
 
 @pytest.mark.parametrize(
@@ -154,7 +160,7 @@ RINGS = {
 
 def last_level(equation, scheme, theta, intervals, steps, until):
     problem = read_problem([equation, "u(0,t) = u(2pi,t)", "u_x(0,t) = u_x(2pi,t)", *RINGS[equation][0]])
-    grid = make_grid(read_strip(problem, {}), 2 * sp.pi / intervals, until / steps, until)
+    grid = make_grid(read_strip(problem), 2 * sp.pi / intervals, until / steps, until)
     *_, level = Stepper(find_scheme(scheme, theta and sp.Rational(theta)), grid).levels(steps)
     return grid.x, level[1:-1]
 
@@ -183,7 +189,11 @@ def test_order_in_space_with_a_tiny_dt(equation, scheme, theta):
     assert np.log2(coarse / fine) == pytest.approx(analysis(equation, scheme, theta).order["x"], abs=0.1)
 
 
-AT_FIXED_RATIO = [(ADVECTION, "lax-friedrichs", 2), (ADVECTION, "lax-wendroff", 2), (HEAT, "dufort-frankel", 4)]
+AT_FIXED_RATIO = [
+    (ADVECTION, "lax-friedrichs", 2),
+    (ADVECTION, "lax-wendroff", 2),
+    (HEAT, "dufort-frankel", 4),
+]
 
 
 @pytest.mark.parametrize(("equation", "scheme", "in_time"), AT_FIXED_RATIO)
@@ -227,7 +237,9 @@ def test_truncation_error_is_what_a_solution_leaves_in_the_scheme():
     assert float(derived.subs(point).evalf(30) / residual.subs(point).evalf(30)) == pytest.approx(1, rel=1e-4)
 
 
-@pytest.mark.parametrize(("equation", "scheme"), [(HEAT, "crank-nicolson"), (ADVECTION, "upwind"), (WAVE, "ctcs")])
+@pytest.mark.parametrize(
+    ("equation", "scheme"), [(HEAT, "crank-nicolson"), (ADVECTION, "upwind"), (WAVE, "ctcs")]
+)
 def test_a_wave_with_the_amplification_factor_solves_the_scheme(equation, scheme):
     result, point = analysis(equation, scheme), {r: 0.7, xi: 1.1}
     for factor in result.amplification_factors:
@@ -241,7 +253,9 @@ def test_matrix_condition_against_the_eigenvalues_of_a_matrix(scheme):
     result = analysis(ADVECTION, scheme)
 
     def radius(value):
-        below, middle, above = (-complex(result.weights.get((j, 0), sp.S.Zero).subs(r, value)) for j in (-1, 0, 1))
+        below, middle, above = (
+            -complex(result.weights.get((j, 0), sp.S.Zero).subs(r, value)) for j in (-1, 0, 1)
+        )
         # Balanced, since the eigenvalues of the matrix itself are too ill-conditioned to compute.
         beside = np.sqrt(below * above) * (np.eye(60, k=1) + np.eye(60, k=-1))
         return abs(np.linalg.eigvals(middle * np.eye(60) + beside)).max()

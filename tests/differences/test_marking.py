@@ -24,7 +24,9 @@ def test_the_update_is_written_out_in_numbers():
 
 def test_the_first_step_shows_the_velocity():
     string = marker("u_tt = u_xx", "u_t(x,0) = 3", "scheme: ctcs", "dx: 0.5", "dt: 0.25")
-    assert string.update(string.point(1, 1)).text.endswith("0.25 u_t(0.5, 0) = 0.125 * 0 + 0.75 * 1 + 0.125 * 0 + 0.25 * 3 = 1.5")
+    assert string.update(string.point(1, 1)).text.endswith(
+        "0.25 u_t(0.5, 0) = 0.125 * 0 + 0.75 * 1 + 0.125 * 0 + 0.25 * 3 = 1.5"
+    )
 
 
 def test_earlier_values_are_followed_through():
@@ -40,7 +42,9 @@ def test_an_implicit_row_and_its_solution():
     rod = marker("u_t = u_xx + 2", "scheme: btcs", "dx: 0.5", "dt: 0.25")
     update = rod.update(rod.point(1, 1))
     assert update.value == pytest.approx(0.5)
-    assert update.text.startswith("-u(0, 0.25) + 3 u(0.5, 0.25) - u(1, 0.25) = u(0.5, 0) + 0.25 source = 1 + 0.25 * 2")
+    assert update.text.startswith(
+        "-u(0, 0.25) + 3 u(0.5, 0.25) - u(1, 0.25) = u(0.5, 0) + 0.25 source = 1 + 0.25 * 2"
+    )
 
 
 def test_a_point_off_the_grid_is_refused_with_the_nearest():

@@ -22,12 +22,14 @@ TENT = "u(x,0) = 2x for 0 < x < 1/2; 2 - 2x for 1/2 < x < 1"
 
 
 def run(statements, scheme, dx, dt, until, theta=None):
-    strip = read_strip(read_problem(list(statements)), {})
+    strip = read_strip(read_problem(list(statements)))
     grid = make_grid(strip, *map(sp.Rational, (dx, dt, until)))
     return run_scheme(Stepper(find_scheme(scheme, theta and sp.Rational(theta)), grid))
 
 
-@pytest.mark.parametrize(("scheme", "theta"), [("ftcs", 0), ("btcs", 1), ("crank-nicolson", 0.5), ("theta", 0.75)])
+@pytest.mark.parametrize(
+    ("scheme", "theta"), [("ftcs", 0), ("btcs", 1), ("crank-nicolson", 0.5), ("theta", 0.75)]
+)
 def test_everything_is_taken_at_the_level_of_its_term(scheme, theta):
     problem = [
         "(1 + x) u_t = (1 + x t) u_xx - t u_x - x u + sin(x + t)",
@@ -77,7 +79,9 @@ def test_upwind_follows_a_speed_that_changes_sign():
     u, speed = np.cos(2 * np.pi * x), np.sin(2 * np.pi * x)
     for _ in range(10):
         u = u - 0.5 * speed * np.where(speed > 0, u - np.roll(u, 1), np.roll(u, -1) - u)
-    found = run(["u_t + sin(2 pi x) u_x = 0", *RING, "u(x,0) = cos(2 pi x)"], "upwind", "0.05", "0.025", "0.25")
+    found = run(
+        ["u_t + sin(2 pi x) u_x = 0", *RING, "u(x,0) = cos(2 pi x)"], "upwind", "0.05", "0.025", "0.25"
+    )
     assert found.values == pytest.approx([*u, u[0]], abs=1e-13)
 
 
@@ -116,7 +120,12 @@ SECOND_ORDER = [
     ),
     *(
         (
-            ["u_t = (1 + x) u_x - (1 + x) t cos x + sin x", "0 < x < 1", "u(1,t) = 2e^t + t sin 1", "u(x,0) = 1 + x"],
+            [
+                "u_t = (1 + x) u_x - (1 + x) t cos x + sin x",
+                "0 < x < 1",
+                "u(1,t) = 2e^t + t sin 1",
+                "u(x,0) = 1 + x",
+            ],
             scheme,
             lambda x, t: (1 + x) * np.exp(t) + t * np.sin(x),
         )
@@ -184,7 +193,7 @@ def test_memory_does_not_grow_with_the_steps():
     problem = ["u_t = (1 + t) u_xx/10 + x t", *COLD, "u(x,0) = 0"]
     peaks = []
     for steps in (1, 600, 2000):
-        strip = read_strip(read_problem(problem), {})
+        strip = read_strip(read_problem(problem))
         grid = make_grid(strip, sp.Rational(1, 100), sp.Rational(1, 10**5), sp.Rational(steps, 10**5))
         tracemalloc.start()
         run_scheme(Stepper(find_scheme("ftcs"), grid))
@@ -216,7 +225,11 @@ def test_progress_is_reported_to_the_end():
         ((*ROD[:-1], "u(x,0) = f(x)"), ("0.1", "0.01", "0.1"), r"formula for f\(x\)"),
         ((*ROD[:-1], "u(x,0) = 1/(2x - 1)"), ("0.1", "0.01", "0.1"), "no finite real value at x = 0.5"),
         (("u_t = u_xx", "u(x,0) = x"), ("0.1", "0.01", "0.1"), "finite interval"),
-        (("u_t = u_xx", "0 < x < 1", "u(0,t) = 0", "u(x,0) = x"), ("0.1", "0.01", "0.1"), "no condition at x = 1"),
+        (
+            ("u_t = u_xx", "0 < x < 1", "u(0,t) = 0", "u(x,0) = x"),
+            ("0.1", "0.01", "0.1"),
+            "no condition at x = 1",
+        ),
         (("u_t = u_x", "0 < x < 1", "u(0,t) = 0", "u(x,0) = x"), ("0.1", "0.01", "0.1"), "flow comes in"),
     ],
 )

@@ -19,7 +19,11 @@ FTCS = f"u[j,n+1] = u[j,n] + r {OLD}"
         (f"u[j,n+1] - r/2 {NEW} = u[j,n] + r/2 {OLD}", "u_t = k u_xx", "crank-nicolson"),
         (f"u[j,n+1] = u[j,n] + r theta {NEW} + r (1 - theta) {OLD}", "u_t = k u_xx", "theta"),
         (f"u[j,n+1] = 2u[j,n] - u[j,n-1] + r^2 {OLD}", "u_tt = c^2 u_xx", "ctcs"),
-        ("u[j,n+1] = ((1 - 2r) u[j,n-1] + 2r (u[j+1,n] + u[j-1,n]))/(1 + 2r)", "u_t = k u_xx", "dufort-frankel"),
+        (
+            "u[j,n+1] = ((1 - 2r) u[j,n-1] + 2r (u[j+1,n] + u[j-1,n]))/(1 + 2r)",
+            "u_t = k u_xx",
+            "dufort-frankel",
+        ),
         ("u[j,n+1] = u[j,n] - nu (u[j,n] - u[j-1,n])", "u_t + c u_x = 0", "upwind"),
         (f"u[j,n+1] = u[j,n] - r/2 (u[j+1,n] - u[j-1,n]) + r^2/2 {OLD}", "u_t + c u_x = 0", "lax-wendroff"),
         (
@@ -41,7 +45,8 @@ def test_a_typed_scheme_gets_the_analysis_of_the_named_one(typed, equation, sche
         # Downwind, Beam-Warming, implicit downwind, the box scheme, BDF2 and Crandall's scheme.
         ("u[j,n+1] = u[j,n] - r (u[j+1,n] - u[j,n])", (1, 1), sp.false),
         (
-            "u[j,n+1] = u[j,n] - r/2 (3u[j,n] - 4u[j-1,n] + u[j-2,n]) + r^2/2 (u[j,n] - 2u[j-1,n] + u[j-2,n])",
+            "u[j,n+1] = u[j,n] - r/2 (3u[j,n] - 4u[j-1,n] + u[j-2,n]) + r^2/2 (u[j,n] - 2u[j-1,n] + "
+            "u[j-2,n])",
             (2, 2),
             r <= 2,
         ),
