@@ -84,11 +84,18 @@ def reference(case: Case) -> list[float]:
     cuts = np.linspace(low, high, 25)
 
     def coefficient(wave: Callable[[float], float], n: int) -> float:
-        parts = (quad(lambda x: f(x) * wave(n * w * x), a, b, epsabs=1e-11)[0] for a, b in zip(cuts, cuts[1:], strict=False))
+        parts = (
+            quad(lambda x: f(x) * wave(n * w * x), a, b, epsabs=1e-11)[0]
+            for a, b in zip(cuts, cuts[1:], strict=False)
+        )
         return 2 * sum(parts) / (high - low)
 
     waves = ((math.cos, "sine"), (math.sin, "cosine"))
-    rows = [0.0 if case.kind == absent else coefficient(wave, n) for n in range(HIGHEST + 1) for wave, absent in waves]
+    rows = [
+        0.0 if case.kind == absent else coefficient(wave, n)
+        for n in range(HIGHEST + 1)
+        for wave, absent in waves
+    ]
     return [rows[0], *rows[2:]]
 
 
@@ -97,7 +104,9 @@ def judge(formulas: Formulas, case: Case, wanted: list[float]) -> str:
         return "no closed form"
     a0, a, b = (put(formula, case.values) for formula in formulas)
     exact = [a0, *(put(formula, {"n": sp.Integer(n)}) for n in range(1, HIGHEST + 1) for formula in (a, b))]
-    got = [complex(v) if v.is_number and v.is_finite else math.nan for v in (sp.N(value, 20) for value in exact)]
+    got = [
+        complex(v) if v.is_number and v.is_finite else math.nan for v in (sp.N(value, 20) for value in exact)
+    ]
     if any(abs(value - want) > 1e-7 * max(1, abs(want)) for value, want in zip(got, wanted, strict=True)):
         return "wrong"
     return "undefined at some n" if any(math.isnan(abs(value)) for value in got) else "right"
@@ -115,7 +124,9 @@ def timed(work: Callable[[], Formulas], limit: float, case: Case, wanted: list[f
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--limit", type=float, default=30, help="seconds for one function")
     parser.add_argument("--every", type=int, default=1, help="take only every K-th function")
     options = parser.parse_args()

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 from itertools import pairwise
 
 import sympy as sp
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.exponential import harmonic, polynomial_coefficients
-from adomian.algebra.quadrature import real_function
+from adomian.algebra.quadrature import real_function, value_at
 from adomian.algebra.quotients import Quotients, expanded, factors
 from adomian.algebra.tidy import tidy
 from adomian.errors import Unsupported
@@ -30,6 +30,14 @@ class UnknownOrder(Unsupported):
         self.points = first, second
 
 
+class UnknownPlace(UnknownOrder):
+    """The first point is a break point that may or may not lie on the interval."""
+
+
+class UnknownSign(UnknownOrder):
+    """The first point is a factor whose sign decides a switch, and the second is zero."""
+
+
 class NoExactZero(Unsupported):
     """A zero has no closed form that was found. ``near`` lists all the zeros as floats, where they are known."""
 
@@ -41,14 +49,16 @@ class NoExactZero(Unsupported):
         self.near = list(near)
 
 
+@lru_cache(maxsize=2048)
 def compare(a: sp.Expr, b: sp.Expr, assumptions: Assumptions) -> int:
     """The sign of a - b. Where only a >= b is known it is 1, since an empty piece does no harm."""
     gap = a - b
-    if not gap.is_Rational and not gap.has(sp.oo, -sp.oo):
+    if gap.free_symbols:
         gap = expanded(gap)
-    if gap.is_number:
-        value = gap if gap.is_Rational else gap.evalf(30, maxn=150)
-        return 0 if not value.is_comparable or value == 0 else 1 if value > 0 else -1
+    if gap.is_Rational:
+        return (gap.p > 0) - (gap.p < 0)
+    if not gap.free_symbols and not math.isnan(value := value_at(gap).real):
+        return (value > 0) - (value < 0)
     known = assumptions.with_positive(*_inverse_ranges(gap))
     if (sign := known.sign(gap)) is not None:
         return sign
@@ -74,7 +84,9 @@ def in_order(points: Iterable[sp.Expr], assumptions: Assumptions) -> list[sp.Exp
     return ordered[:1] + [b for a, b in pairwise(ordered) if compare(a, b, assumptions)]
 
 
-def sample_values(assumptions: Assumptions, *exprs: sp.Basic, but: Iterable[sp.Basic] = ()) -> dict[sp.Symbol, sp.Expr]:
+def sample_values(
+    assumptions: Assumptions, *exprs: sp.Basic, but: Iterable[sp.Basic] = ()
+) -> dict[sp.Symbol, sp.Expr]:
     """One admissible value for each symbol of the expressions."""
     left = set(but)
     symbols = sp.Tuple(*exprs).free_symbols - left
@@ -105,7 +117,7 @@ class Stretch:
             except UnknownOrder as error:
                 undecided = undecided or error
         if undecided:
-            raise undecided
+            raise UnknownPlace(*undecided.points)
         return True
 
     def whole_values(self, expr: sp.Expr) -> range:
@@ -170,13 +182,17 @@ class Stretch:
             return [level]
         if isinstance(call, sp.sin | sp.cos | sp.tan | sp.cot):
             angle, turn = call.args[0], 2 * sp.pi if isinstance(call, sp.sin | sp.cos) else sp.pi
-            levels = [a + k * turn for a in self._angles(call, level) for k in self.whole_values((angle - a) / turn)]
+            levels = [
+                a + k * turn for a in self._angles(call, level) for k in self.whole_values((angle - a) / turn)
+            ]
             return [point for value in levels for point in self._candidates(angle - value)]
         if isinstance(call, sp.exp) or (call.is_Pow and not call.exp.has(self.x)):
             sign = compare(level, sp.S.Zero, self.assumptions)
             if sign < 0 or (sign == 0 and not call.is_Pow):
                 return []
-            return self._candidates(call.args[0] - (level ** (1 / call.exp) if call.is_Pow else sp.log(level)))
+            return self._candidates(
+                call.args[0] - (level ** (1 / call.exp) if call.is_Pow else sp.log(level))
+            )
         inverses = {sp.log: sp.exp, sp.sinh: sp.asinh, sp.tanh: sp.atanh, sp.cosh: sp.acosh}
         if call.func in inverses and (value := inverses[call.func](level)).is_number:
             values = [value, -value] if call.func is sp.cosh else [value]
@@ -189,7 +205,9 @@ class Stretch:
         if isinstance(call, sp.tan | sp.cot):
             return [same or (sp.atan(level) if call.func is sp.tan else sp.pi / 2 - sp.atan(level))]
         one = sp.S.One
-        if not same and (compare(level, one, self.assumptions) > 0 or compare(level, -one, self.assumptions) < 0):
+        if not same and (
+            compare(level, one, self.assumptions) > 0 or compare(level, -one, self.assumptions) < 0
+        ):
             return []
         angle = same or (sp.asin if call.func is sp.sin else sp.acos)(level)
         return [angle, sp.pi - angle if call.func is sp.sin else -angle]

@@ -41,6 +41,7 @@ def antiderivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     return None if found is None else written(integrated(found), x)
 
 
+@lru_cache(maxsize=512)
 def waves(expr: sp.Expr, x: sp.Symbol, exponentials: bool | None = None) -> Waves | None:
     """The expression as waves, or None. With ``exponentials``, sines and cosines become e^(ix) too.
 
@@ -57,7 +58,9 @@ def has_complex_argument(expr: sp.Expr, x: sp.Symbol) -> bool:
 
 
 def written(found: Waves, x: sp.Expr) -> sp.Expr:
-    return sp.Add(*(c * x**k * shape.at(x) for shape, row in found.items() for k, c in enumerate(row) if c != 0))
+    return sp.Add(
+        *(c * x**k * shape.at(x) for shape, row in found.items() for k, c in enumerate(row) if c != 0)
+    )
 
 
 def product(first: Waves, second: Waves) -> Waves:
@@ -95,7 +98,9 @@ def _collected(parts: Iterable[tuple[Shape, list[sp.Expr]]]) -> Waves:
     rows: dict[Shape, list[list[sp.Expr]]] = {}
     for shape, row in parts:
         rows.setdefault(shape, []).append(row)
-    sums = {shape: [sp.Add(*c) for c in zip_longest(*group, fillvalue=_ZERO)] for shape, group in rows.items()}
+    sums = {
+        shape: [sp.Add(*c) for c in zip_longest(*group, fillvalue=_ZERO)] for shape, group in rows.items()
+    }
     for row in sums.values():
         while row and row[-1] == 0:
             row.pop()
@@ -227,6 +232,8 @@ def harmonic(expr: sp.Expr, x: sp.Symbol) -> Harmonic | None:
     if len({(shape.frequency, shape.phase) for shape in weights}) != 1:
         return None
     a, b = (sp.Add(*(w for shape, w in weights.items() if shape.sine == sine)) for sine in (False, True))
-    amplitude, lag = (a, _ZERO) if b == 0 else (b, sp.pi / 2) if a == 0 else (sp.sqrt(a**2 + b**2), sp.atan2(b, a))
+    amplitude, lag = (
+        (a, _ZERO) if b == 0 else (b, sp.pi / 2) if a == 0 else (sp.sqrt(a**2 + b**2), sp.atan2(b, a))
+    )
     shape = next(iter(weights))
     return Harmonic(constant, amplitude, shape.frequency, lag - shape.phase)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, islice, pairwise
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from adomian.algebra.assumptions import Assumptions
-from adomian.algebra.crossings import Stretch, UnknownOrder, compare, in_order
+from adomian.algebra.crossings import Stretch, UnknownOrder, UnknownSign, compare, in_order
 from adomian.algebra.quotients import expanded
 from adomian.errors import InputError
 
@@ -26,14 +27,26 @@ class Piece:
 
 
 def split_pieces(
-    expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, assumptions: Assumptions, cases_only: bool = False
+    expr: sp.Expr,
+    x: sp.Symbol,
+    low: sp.Expr,
+    high: sp.Expr,
+    assumptions: Assumptions,
+    cases_only: bool = False,
 ) -> list[Piece]:
     """Pieces from left to right, equal neighbours joined. ``cases_only`` resolves Piecewise and nothing else.
 
     Raises InputError at a gap between cases, and Unsupported where the break points cannot be found or ordered.
     """
+    return list(_pieces(sp.S(expr), x, sp.S(low), sp.S(high), assumptions, cases_only))
+
+
+@lru_cache(maxsize=64)
+def _pieces(
+    expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, assumptions: Assumptions, cases_only: bool
+) -> list[Piece]:
     kinds = (sp.Piecewise,) if cases_only else _SWITCHES
-    whole = Stretch(x, sp.S(low), sp.S(high), assumptions)
+    whole = Stretch(x, low, high, assumptions)
     pieces: list[Piece] = []
     for piece in _split(expr if cases_only else _plain_switches(expr, x), whole, kinds):
         if pieces and pieces[-1].value == piece.value:
@@ -54,14 +67,27 @@ def _plain_switches(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     if not expr.args or not expr.has(x):
         return expr
     args = tuple(_plain_switches(arg, x) for arg in expr.args)
+    if (
+        isinstance(expr, sp.Abs | sp.sign)
+        and (split := args[0].as_independent(x, as_Add=False))[0].free_symbols
+    ):
+        return expr.func(split[0]) * expr.func(split[1])
     if isinstance(expr, sp.ceiling):
         return -sp.floor(-args[0])
     if isinstance(expr, sp.frac | sp.Mod):
         unit = args[1] if len(args) == 2 else sp.S.One
         return args[0] - unit * sp.floor(args[0] / unit)
-    if isinstance(expr, sp.asin | sp.acos | sp.atan) and (unwound := _unwound(expr.func, args[0])) is not None:
+    if (
+        isinstance(expr, sp.asin | sp.acos | sp.atan)
+        and (unwound := _unwound(expr.func, args[0])) is not None
+    ):
         return unwound
-    if expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2 and (root := _square_root(args[0])) is not None:
+    if (
+        expr.is_Pow
+        and expr.exp.is_Rational
+        and expr.exp.q == 2
+        and (root := _square_root(args[0])) is not None
+    ):
         return root**expr.exp.p
     return expr if args == expr.args else expr.func(*args)
 
@@ -104,7 +130,9 @@ def _split(expr: sp.Expr, stretch: Stretch, kinds: tuple[type, ...]) -> Iterator
         return
     breaks = [point for test in _tests(switch, stretch) for point in stretch.zeros(test)]
     inside = in_order(breaks, stretch.assumptions)
-    inside = [p for p in inside if all(compare(p, end, stretch.assumptions) for end in (stretch.low, stretch.high))]
+    inside = [
+        p for p in inside if all(compare(p, end, stretch.assumptions) for end in (stretch.low, stretch.high))
+    ]
     for low, high in pairwise([stretch.low, *inside, stretch.high]):
         part = Stretch(x, low, high, stretch.assumptions)
         yield from _split(expr.xreplace({switch: _branch(switch, part)}), part, kinds)
@@ -156,13 +184,16 @@ def _branch(switch: sp.Expr, part: Stretch) -> sp.Expr:
     if isinstance(switch, sp.floor):
         return sp.Integer(max(k for k in part.whole_values(best) if _sign(best - k, part) >= 0))
     sign = sp.Integer(_sign(best, part))
-    return sign * best if isinstance(switch, sp.Abs) else sign if isinstance(switch, sp.sign) else (sign + 1) / 2
+    return (
+        sign * best if isinstance(switch, sp.Abs) else sign if isinstance(switch, sp.sign) else (sign + 1) / 2
+    )
 
 
 def _holds(relation: Relational, part: Stretch) -> sp.Basic:
     if isinstance(relation, sp.Eq | sp.Ne):
         return sp.true if isinstance(relation, sp.Ne) else sp.false
-    return relation.func(_sign(relation.lhs - relation.rhs, part), 0)
+    sign = _sign(relation.lhs - relation.rhs, part)
+    return sp.S(relation.rel_op[0] == "<>"[sign > 0] if sign else "=" in relation.rel_op)
 
 
 def _sign(test: sp.Expr, part: Stretch) -> int:
@@ -175,5 +206,7 @@ def _sign(test: sp.Expr, part: Stretch) -> int:
         points = islice(part.assumptions.points(value.free_symbols), _SIGN_SAMPLES)
         signs = {compare(value.xreplace(point), sp.S.Zero, part.assumptions) for point in points}
         if len(signs) != 1:
-            raise UnknownOrder(sp.factor_terms(test).as_independent(part.x, as_Add=False)[0], sp.S.Zero) from None
+            raise UnknownSign(
+                sp.factor_terms(test).as_independent(part.x, as_Add=False)[0], sp.S.Zero
+            ) from None
         return signs.pop()

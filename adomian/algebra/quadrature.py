@@ -19,7 +19,10 @@ _MOST_PANELS = 4096
 _LEVELS = 7
 _NAN = acb(arb("nan"))
 _METHODS = {
-    **{name: name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "sech", "exp")},
+    **{
+        name: name
+        for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "sech", "exp")
+    },
     **{name: name for name in ("log", "asin", "acos", "atan", "asinh", "erf", "erfc", "erfi", "gamma")},
     **{"Si": "si", "Ci": "ci", "fresnels": "fresnel_s", "fresnelc": "fresnel_c"},
 }
@@ -64,7 +67,9 @@ _FUNCTIONS: dict[str, Compiled] = {
 }
 
 
-def compiled(expr: sp.Basic, variables: Sequence[sp.Expr] = (), point: Mapping[Any, sp.Expr] | None = None) -> Compiled:
+def compiled(
+    expr: sp.Basic, variables: Sequence[sp.Expr] = (), point: Mapping[Any, sp.Expr] | None = None
+) -> Compiled:
     """A function of balls, one for each variable, with the other symbols at the point."""
     if expr in variables:
         place = variables.index(expr)
@@ -76,7 +81,7 @@ def compiled(expr: sp.Basic, variables: Sequence[sp.Expr] = (), point: Mapping[A
         return lambda *_: constant
     function = _FUNCTIONS.get(type(expr).__name__) or _through_sympy(expr)
     parts = [compiled(arg, variables, point) for arg in expr.args]
-    if not expr.has(*variables):
+    if not variables or not expr.has(*variables):
         constant = function(*(part() for part in parts))
         return lambda *_: constant
     return lambda *values: function(*[part(*values) for part in parts])
@@ -89,6 +94,8 @@ def _atom(expr: sp.Basic) -> Ball:
         return bool(expr)
     if expr is sp.pi or expr is sp.I:
         return acb.pi() if expr is sp.pi else acb(0, 1)
+    if expr is sp.E:
+        return acb(1).exp()
     return _from_sympy(expr) if expr.is_number else _NAN
 
 
@@ -105,12 +112,14 @@ def _through_sympy(expr: sp.Basic) -> Compiled:
             return _NAN
         return _from_sympy(expr.func(*(exact(arg.real) + sp.I * exact(arg.imag) for arg in args)))
 
-    return (lambda *_: _from_sympy(expr)) if expr.is_number else call
+    return lambda *args: _from_sympy(expr) if expr.is_number else call(*args)
 
 
 def _from_sympy(expr: sp.Expr) -> Ball:
     parts = expr.evalf(70).as_real_imag()
-    return acb(*(arb(str(part)) for part in parts)) if all(p.is_Number and p.is_finite for p in parts) else _NAN
+    return (
+        acb(*(arb(str(part)) for part in parts)) if all(p.is_Number and p.is_finite for p in parts) else _NAN
+    )
 
 
 def value_at(expr: sp.Expr, point: Mapping[Any, sp.Expr] | None = None) -> complex:
@@ -129,7 +138,10 @@ def values_at(expr: sp.Expr, n: sp.Symbol, orders: Sequence[int]) -> list[comple
     """``value_at`` for many whole n, compiled once."""
     with ctx.workprec(_BITS):
         balls = list(map(compiled(expr, [n]), map(acb, orders)))
-        return [_sharp(ball) if _is_sharp(ball) else value_at(expr, {n: sp.Integer(k)}) for k, ball in zip(orders, balls, strict=True)]
+        return [
+            _sharp(ball) if _is_sharp(ball) else value_at(expr, {n: sp.Integer(k)})
+            for k, ball in zip(orders, balls, strict=True)
+        ]
 
 
 def _is_sharp(value: Ball) -> bool:

@@ -31,6 +31,10 @@ def _is_root(expr: sp.Expr) -> bool:
     return bool(expr.is_Pow and expr.exp is sp.S.Half)
 
 
+def _is_plain_surd(expr: sp.Expr) -> bool:
+    return expr is sp.I or (_is_root(expr) and expr.base.is_Rational)
+
+
 def _generators(expr: sp.Expr) -> Iterator[sp.Expr]:
     if expr.is_Add or expr.is_Mul:
         for arg in expr.args:
@@ -45,9 +49,11 @@ def _generators(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 class Quotients:
-    """The field that one expression lives in. It knows the squares of i, of roots and of (-1)^n."""
+    """The field that one expression lives in. It knows the squares of i, of roots and of (-1)^n,
+    and with ``pythagoras`` those of sines.
+    """
 
-    def __init__(self, expr: sp.Expr, leading: sp.Expr | None = None) -> None:
+    def __init__(self, expr: sp.Expr, leading: sp.Expr | None = None, pythagoras: bool = False) -> None:
         found = set(_generators(expr))
         self.generators = sorted(found, key=lambda g: (g != leading, not g.is_Symbol, g.sort_key()))
         self._ring = flint.fmpq_mpoly_ctx.get(("g", max(len(found), 1)), "lex")
@@ -56,12 +62,15 @@ class Quotients:
             generator: (self._ring.gen(k), self.one) for k, generator in enumerate(self.generators)
         }
         self._squares = {k: s for k, g in enumerate(self.generators) if (s := self._square(g)) is not None}
+        if pythagoras:
+            for sine, cosine in sine_cosine_pairs(found):
+                self._squares[self.generators.index(sine)] = 1 - self._known[cosine][0] ** 2
 
     def quotient(self, expr: sp.Expr) -> Quotient:
         """In lowest terms, with i and roots of numbers moved out of the denominator."""
         top, bottom = map(self._reduced, self._read(expr))
         for k in self._squares:
-            if self.generators[k].is_number and bottom.degrees()[k] > 0:
+            if _is_plain_surd(self.generators[k]) and bottom.degrees()[k] > 0:
                 conjugate = 2 * bottom.subs({k: 0}) - bottom
                 if not (product := self._reduced(bottom * conjugate)).is_zero():
                     top, bottom = self._reduced(top * conjugate), product
@@ -71,7 +80,9 @@ class Quotients:
 
     def terms(self, polynomial: Polynomial) -> list[sp.Expr]:
         return [
-            sp.Mul(rational(number), *(g ** int(p) for g, p in zip(self.generators, powers, strict=False) if p))
+            sp.Mul(
+                rational(number), *(g ** int(p) for g, p in zip(self.generators, powers, strict=False) if p)
+            )
             for powers, number in polynomial.terms()
         ]
 
@@ -123,6 +134,11 @@ class Quotients:
         return top, bottom
 
 
+def sine_cosine_pairs(calls: set[sp.Expr]) -> list[tuple[sp.Expr, sp.Expr]]:
+    cosines = {call.args: call for call in calls if isinstance(call, sp.cos)}
+    return [(call, cosines[call.args]) for call in calls if isinstance(call, sp.sin) and call.args in cosines]
+
+
 def lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
     shared = top.gcd(bottom)
     return top / shared, bottom / shared
@@ -142,6 +158,19 @@ def expanded_terms(expr: sp.Expr) -> list[sp.Expr]:
         return [expr]
     below = field.terms(bottom)[0]
     return [term / below for term in field.terms(top)]
+
+
+def divided_terms(expr: sp.Expr) -> list[sp.Expr]:
+    """``expanded_terms``, and b/(b - a) as 1 + a/(b - a), so that it has one spelling with a/(b - a)."""
+    terms = expanded_terms(expr)
+    if len(terms) != 1 or not terms[0].has(sp.Add):
+        return terms
+    field = Quotients(expr)
+    top, bottom = field.quotient(expr)
+    whole, rest = divmod(top, bottom)
+    if len(top) != 1 or len(whole) != 1 or len(rest) != 1:
+        return terms
+    return [*field.terms(whole), field.terms(rest)[0] / sp.Add(*field.terms(bottom))]
 
 
 def expanded(expr: sp.Expr) -> sp.Expr:

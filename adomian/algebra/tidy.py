@@ -6,29 +6,41 @@ from itertools import combinations
 import sympy as sp
 
 from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.quadrature import value_at
 from adomian.algebra.quotients import (
     Polynomial,
     Quotients,
+    divided_terms,
     expanded_terms,
     is_alternating,
     lowest,
     rational,
+    sine_cosine_pairs,
 )
 
 _MOST_TERMS_FACTORED = 200
 _NOTHING_KNOWN = Assumptions()
 
 
+@lru_cache(maxsize=2048)
 def tidy(expr: sp.Expr, n: sp.Expr | None = None, assumptions: Assumptions = _NOTHING_KNOWN) -> sp.Expr:
     """An equal expression, arranged around the index ``n``. The assumptions only choose signs of factors."""
-    if expr.is_Atom or expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+    if _is_monomial(expr) or expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         return expr
     expr = _canonical(expr)
     try:
         forms = [_Arranger(form, n, assumptions).shortest() for form in (expr, *_other_spellings(expr))]
+        if any(forms[0].has(sine**2) for sine, _ in sine_cosine_pairs(forms[0].atoms(sp.sin, sp.cos))):
+            forms.append(_Arranger(expr, n, assumptions, pythagoras=True).shortest())
     except ZeroDivisionError:
         return sp.nan
     return min(forms, key=size)
+
+
+def _is_monomial(expr: sp.Expr) -> bool:
+    return all(
+        f.is_Atom or (f.is_Pow and f.base.is_Atom and f.exp.is_Integer) for f in sp.Mul.make_args(expr)
+    )
 
 
 def size(expr: sp.Basic) -> int:
@@ -65,17 +77,21 @@ def _canonical(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
+@lru_cache(maxsize=2048)
 def _plain(argument: sp.Expr) -> sp.Expr:
     if not argument.has(sp.Add):
         return argument
     factored = _Arranger(argument, None, _NOTHING_KNOWN).factored()
-    return factored if size(factored) < size(argument) + 2 * argument.is_Add else argument
+    fractions = any(
+        term.as_coeff_Mul(rational=True)[0].q > 1 for total in argument.atoms(sp.Add) for term in total.args
+    )
+    return factored if size(factored) < size(argument) + 2 * (argument.is_Add or fractions) else argument
 
 
 def _turns(angle: sp.Expr) -> tuple[sp.Expr, int, sp.Expr]:
     """``(sign, quarters, rest)``: whole half turns leave as a sign such as (-1)^n, and quarter turns are counted."""
     sign, quarters, rest = sp.S.One, 0, []
-    terms = expanded_terms(angle)
+    terms = divided_terms(angle)
     for term in terms:
         number, count = (term / sp.pi).as_coeff_Mul(rational=True)
         if count is sp.S.One and number.q <= 2:
@@ -126,8 +142,10 @@ def _replace_generators(expr: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> sp.Exp
 class _Arranger:
     """Writes one quotient in the few ways that books do."""
 
-    def __init__(self, expr: sp.Expr, n: sp.Expr | None, assumptions: Assumptions) -> None:
-        self.field = Quotients(expr, n)
+    def __init__(
+        self, expr: sp.Expr, n: sp.Expr | None, assumptions: Assumptions, pythagoras: bool = False
+    ) -> None:
+        self.field = Quotients(expr, n, pythagoras)
         self.top, self.bottom = self.field.quotient(expr)
         self.n, self.assumptions = n, assumptions
         self.waves = [g for g in self.field.generators if n is not None and g != n and g.has(n)]
@@ -166,7 +184,9 @@ class _Arranger:
             number, found[k] = -number, (-found[k][0], found[k][1], None)
         return self._assembled(number, found, sp.S.One)
 
-    def _assembled(self, number: object, found: list[tuple[Polynomial, int, int | None]], sign: sp.Expr) -> sp.Expr:
+    def _assembled(
+        self, number: object, found: list[tuple[Polynomial, int, int | None]], sign: sp.Expr
+    ) -> sp.Expr:
         exponents: dict[sp.Expr, sp.Expr] = {}
         others = [rational(number), sign]
         for part in (self._sum(factor) ** power for factor, power, _ in found):
@@ -186,11 +206,11 @@ class _Arranger:
             return None
         if any(generator in self.waves for generator in used):
             return -1 if len(factor) == 2 and not any(factor.monoms()[-1]) else None
-        written = sp.Add(*self.field.terms(factor))
-        if written.is_number:
-            return None if written.has(sp.I) else self.assumptions.sign(written) or None
+        if all(generator.is_number for generator in used):
+            value = value_at(sp.Add(*self.field.terms(factor)))
+            return None if value.imag or not abs(value.real) > 0 else 1 if value.real > 0 else -1
         ordered = self.assumptions.positive and len(factor) == 2 and all(g.is_Symbol for g in used)
-        return (self.assumptions.sign(written) or None) if ordered else None
+        return (self.assumptions.sign(sp.Add(*self.field.terms(factor))) or None) if ordered else None
 
     def _absorber(self, found: list[tuple[Polynomial, int, int | None]]) -> int | None:
         """The factor above the line that can take a leading minus: (-1)^n first, else a difference."""

@@ -2,7 +2,6 @@
 
 import numbers
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -96,7 +95,9 @@ class FourierSeries(Result):
 
     def coefficients(self, terms: int, /, **values: Any) -> tuple[Any, Any]:
         """NumPy arrays a and b for n = 0 ... ``terms``."""
-        return coefficient_arrays(self._numeric(read_point(values)), count_of_terms(terms, _MOST_NUMERIC_TERMS))
+        return coefficient_arrays(
+            self._numeric(read_point(values)), count_of_terms(terms, _MOST_NUMERIC_TERMS)
+        )
 
     def partial_sum_function(self, terms: int, /, **values: Any) -> Callable[[Any], Any]:
         """The partial sum as a fast function of a number or a NumPy array."""
@@ -107,10 +108,18 @@ class FourierSeries(Result):
         expansion = self._numeric(read_point(values))
         jumps = Smoothness(expansion).jumps()
         if not jumps or expansion.function.has(sp.I):
-            raise InputError("only a real function with a jump has a Gibbs overshoot", "Look at .jumps first.")
+            raise InputError(
+                "only a real function with a jump has a Gibbs overshoot", "Look at .jumps first."
+            )
         jump = max(jumps, key=lambda j: float(j.overshoot))
-        left, right, wavelength = float(jump.left), float(jump.right), float(expansion.period) / max(count_of_terms(terms, _MOST_NUMERIC_TERMS), 1)
-        _, height = gibbs_peak(self.partial_sum_function(terms, **values), float(jump.place), right > left, wavelength)
+        left, right, wavelength = (
+            float(jump.left),
+            float(jump.right),
+            float(expansion.period) / max(count_of_terms(terms, _MOST_NUMERIC_TERMS), 1),
+        )
+        _, height = gibbs_peak(
+            self.partial_sum_function(terms, **values), float(jump.place), right > left, wavelength
+        )
         return (height - max(left, right)) / abs(right - left)
 
     def __call__(self, x: Any, /, terms: int | None = None, **values: Any) -> Any:
@@ -149,14 +158,18 @@ class FourierSeries(Result):
         symbols = {symbol.name: symbol for symbol in self._expansion.exercise.parameters}
         if unknown := sorted(set(values) - set(symbols) - {self.variable.name}):
             known = ", ".join([self.variable.name, *sorted(symbols)])
-            raise InputError(f"the problem has no {', '.join(unknown)}", f"The names that take a value are: {known}.")
+            raise InputError(
+                f"the problem has no {', '.join(unknown)}", f"The names that take a value are: {known}."
+            )
         return {symbols[name]: value for name, value in values.items() if name in symbols}
 
     def _with(self, values: Mapping[str, sp.Expr]) -> Expansion:
         """Derived anew rather than substituted into, so that a value which the formulas exclude is right too."""
         bound = self._bound(values)
         if (key := frozenset(bound.items())) not in self._special:
-            self._special[key] = expand_exercise(self._expansion.exercise.with_values(bound), Derivation(), "step")
+            self._special[key] = expand_exercise(
+                self._expansion.exercise.with_values(bound), Derivation(), "step"
+            )
         return self._special[key]
 
     def _numeric(self, values: Mapping[str, sp.Expr]) -> Expansion:
@@ -175,7 +188,10 @@ class FourierSeries(Result):
         strangers = sorted(s.name for s in place.free_symbols if s.name not in own)
         place = place.xreplace({s: values.get(s.name, own.get(s.name, s)) for s in place.free_symbols})
         if strangers or place.is_real is False or place.has(sp.nan):
-            raise InputError(f"{place} is not a point on the real line", "Give a real number, or a multiple of a parameter.")
+            raise InputError(
+                f"{place} is not a point on the real line",
+                "Give a real number, or a multiple of a parameter.",
+            )
         expansion = self._with(values)
         return identities.value_at_point(expansion, Smoothness(expansion), place)
 
@@ -187,7 +203,9 @@ class FourierSeries(Result):
         questions.record_parseval(expansion, self._energy, self._parseval, derivation)
         if terms is not None:
             self._terms = terms
-            error = None if self._energy is None else identities.mean_square_error(expansion, self._energy, terms)
+            error = (
+                None if self._energy is None else identities.mean_square_error(expansion, self._energy, terms)
+            )
             questions.record_partial_sum(expansion, terms, error, derivation)
         for point in points:
             self._answer_point(point)
@@ -202,11 +220,29 @@ class FourierSeries(Result):
         questions.record_point(self._expansion, found, bound, self._derivation)
         value = None if found.value is None or found.value.free_symbols else number(found.value)
         value = value if value is None or value.imag else value.real
-        self._points.append({name: value, "exact": self._outward(found.value), "sum": self._equation(found.summation)})
+        self._points.append(
+            {name: value, "exact": self._outward(found.value), "sum": self._equation(found.summation)}
+        )
 
     def _data(self) -> dict[str, Any]:
-        keys = ("a0", "a", "b", "c", "series", "kind", "n", "variable", "period", "origin", "closed_form", "decay", "parseval")
-        jumps = [{key: getattr(jump, key) for key in ("place", "left", "right", "mean")} for jump in self.jumps]
+        keys = (
+            "a0",
+            "a",
+            "b",
+            "c",
+            "series",
+            "kind",
+            "n",
+            "variable",
+            "period",
+            "origin",
+            "closed_form",
+            "decay",
+            "parseval",
+        )
+        jumps = [
+            {key: getattr(jump, key) for key in ("place", "left", "right", "mean")} for jump in self.jumps
+        ]
         return {
             **{key: getattr(self, key) for key in keys},
             "jumps": jumps,
@@ -222,7 +258,10 @@ class FourierSeries(Result):
 
     def _table(self) -> Table:
         expansion = self._expansion
-        rows = [(k, expansion.cosines.at(k), expansion.sines.at(k)) for k in range(1, (self._terms or _TABULATED) + 1)]
+        rows = [
+            (k, expansion.cosines.at(k), expansion.sines.at(k))
+            for k in range(1, (self._terms or _TABULATED) + 1)
+        ]
         return Table(("n", "a_n", "b_n"), ((0, expansion.a0, sp.S.Zero), *rows))
 
 

@@ -14,7 +14,13 @@ from adomian.api.result import Result, recorded
 from adomian.derivation import Derivation
 from adomian.display import Sub, chain
 from adomian.errors import InputError
-from adomian.fourier.orthogonality import Orthogonal, Space, derive_inner_product, expand_in_family, expand_in_members
+from adomian.fourier.orthogonality import (
+    Orthogonal,
+    Space,
+    derive_inner_product,
+    expand_in_family,
+    expand_in_members,
+)
 from adomian.notation.reader import read_problem
 from adomian.problem.model import Problem
 
@@ -45,12 +51,19 @@ class OrthogonalExpansion(Result):
         super().__init__(derivation)
         self.coefficients: list[sp.Expr] = [given.outward(c) for c in found.coefficients]
         self.members: list[sp.Expr] = [given.outward(member) for member in found.members]
-        self.partial_sum: sp.Expr = sp.Add(*(c * m for c, m in zip(self.coefficients, self.members, strict=True)))
-        self.coefficient: sp.Expr | None = None if found.coefficient is None else given.outward(found.coefficient)
+        self.partial_sum: sp.Expr = sp.Add(
+            *(c * m for c, m in zip(self.coefficients, self.members, strict=True))
+        )
+        self.coefficient: sp.Expr | None = (
+            None if found.coefficient is None else given.outward(found.coefficient)
+        )
         self.series: sp.Expr | None = None if found.series is None else given.outward(found.series)
 
     def _data(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("coefficient", "series", "coefficients", "members", "partial_sum")}
+        return {
+            key: getattr(self, key)
+            for key in ("coefficient", "series", "coefficients", "members", "partial_sum")
+        }
 
 
 @dataclass(frozen=True)
@@ -76,25 +89,42 @@ def _variable_name(interval: Any) -> str:
     raise InputError("the interval was not understood", 'Write it as "0 < x < L", or as the tuple (x, 0, L).')
 
 
-def _read(functions: Sequence[Any], weight: Any, interval: Any, facts: Sequence[Any], first: int | None) -> _Given:
+def _read(
+    functions: Sequence[Any], weight: Any, interval: Any, facts: Sequence[Any], first: int | None
+) -> _Given:
     """Each function becomes a definition, so that text and SymPy objects are read as in any problem."""
     if first not in _INTEGERS:
-        raise InputError(f"the indices cannot start at {first!r}", "Give first=1, first=0, or None for all integers.")
+        raise InputError(
+            f"the indices cannot start at {first!r}", "Give first=1, first=0, or None for all integers."
+        )
     variable, typed = _variable_name(interval), str([*functions, weight, interval, *facts])
     letter = next((c for c in "FGHPQRUVW" + string.ascii_uppercase if c not in typed), "F")
     names = [f"{letter}_{k}" for k in range(len(functions) + 1)]
-    definitions = {f"{name}({variable})": value for name, value in zip(names, [*functions, weight], strict=True)}
+    definitions = {
+        f"{name}({variable})": value for name, value in zip(names, [*functions, weight], strict=True)
+    }
     problem = read_problem([definitions, interval, *facts])
     values = {item.name: item for item in problem.definitions}
     x = values[names[0]].arguments[0]
     if x not in problem.domains:
-        raise InputError(f"the interval gives {x} no range", 'Write it as "0 < x < L", or as the tuple (x, 0, L).')
+        raise InputError(
+            f"the interval gives {x} no range", 'Write it as "0 < x < L", or as the tuple (x, 0, L).'
+        )
     exprs, domain = sp.Tuple(*(values[name].value for name in names)), problem.domains[x]
-    indices = {s: _integer(s, problem, first) for s in exprs.free_symbols - {x} if s.name in _INDICES or problem.for_caller(s).is_integer}
+    indices = {
+        s: _integer(s, problem, first)
+        for s in exprs.free_symbols - {x}
+        if s.name in _INDICES or problem.for_caller(s).is_integer
+    }
     known = problem.assumptions
-    groups = (tuple(fact.xreplace(indices) for fact in group) for group in (known.positive, known.nonnegative, known.nonzero))
+    groups = (
+        tuple(fact.xreplace(indices) for fact in group)
+        for group in (known.positive, known.nonnegative, known.nonzero)
+    )
     *read, read_weight = exprs.xreplace(indices)
-    return _Given(problem, read, Space(x, domain.low, domain.high, read_weight, Assumptions(*groups)), indices)
+    return _Given(
+        problem, read, Space(x, domain.low, domain.high, read_weight, Assumptions(*groups)), indices
+    )
 
 
 def _integer(symbol: sp.Symbol, problem: Problem, first: int | None) -> sp.Symbol:
@@ -111,7 +141,11 @@ def _record(given: _Given, labels: Sequence[sp.Expr], derivation: Derivation) ->
     derivation.section("Problem", "problem")
     for label, function in zip(labels, given.functions, strict=True):
         derivation.show(label, function)
-    derivation.say("The interval is {}, and the weight is {}.", chain(space.low, "<", space.x, "<", space.high), space.weight)
+    derivation.say(
+        "The interval is {}, and the weight is {}.",
+        chain(space.low, "<", space.x, "<", space.high),
+        space.weight,
+    )
     for index in sorted(given.indices.values(), key=str):
         start = 1 if index.is_positive else 0 if index.is_nonnegative else None
         derivation.say(f"{{}} runs over the {_RANGE[start]}.", index)
@@ -120,7 +154,13 @@ def _record(given: _Given, labels: Sequence[sp.Expr], derivation: Derivation) ->
 
 
 def inner_product(
-    f: Any, g: Any, interval: Any, *assumptions: Any, weight: Any = 1, first: int | None = 1, timeout: float | None = 30
+    f: Any,
+    g: Any,
+    interval: Any,
+    *assumptions: Any,
+    weight: Any = 1,
+    first: int | None = 1,
+    timeout: float | None = 30,
 ) -> InnerProduct:
     """The integral of f times the conjugate of g times the weight.
 
@@ -162,9 +202,14 @@ def orthogonal_expansion(
         count = count_of_terms(len(family) if listed else terms, _MOST_MEMBERS)
         given = _read([f, *family] if listed else [f, family], weight, interval, assumptions, first)
         function, *members = given.functions
-        indices = [n for n in given.indices.values() if not listed and members[0].has(n) and not function.has(n)]
+        indices = [
+            n for n in given.indices.values() if not listed and members[0].has(n) and not function.has(n)
+        ]
         if not count or (not listed and len(indices) != 1):
-            raise InputError("the family needs members", "Give a formula with the one index n, which f does not hold, or a list.")
+            raise InputError(
+                "the family needs members",
+                "Give a formula with the one index n, which f does not hold, or a list.",
+            )
         phi, start = sp.Symbol("phi"), first or 0
         labels = [Sub(phi, k) for k in (range(start, start + count) if listed else indices)]
         _record(given, [sp.Function("f")(given.space.x), *labels], derivation)

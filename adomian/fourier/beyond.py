@@ -1,5 +1,7 @@
 """What is tried, in order, on a piece that integration by parts cannot finish."""
 
+from dataclasses import replace
+
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
@@ -9,6 +11,7 @@ from adomian.algebra.tidy import size
 from adomian.derivation import Derivation
 from adomian.fourier.laurent import by_laurent_series
 from adomian.fourier.parts import Part, Setting, by_parts, terms_of
+from adomian.fourier.residues import divided_out
 from adomian.fourier.singularities import smooth_pieces
 from adomian.fourier.transcendental import by_special_functions
 from adomian.timelimit import attempt
@@ -23,17 +26,25 @@ def hard_parts(piece: Piece, setting: Setting, guessing: bool, last_resort: bool
     x = setting.x
     if not guessing or any(call.has(x) for call in piece.value.atoms(AppliedUndef)):
         return [_left_standing(piece, setting)]
+    if (plain := divided_out(piece.value, x)) is not None and (
+        part := by_parts(replace(piece, value=plain), setting)
+    ):
+        return [part]
     if whole := by_laurent_series(piece, setting):
         return [whole]
     terms = terms_of(piece.value, x)
     if len(terms) > 1:
-        parts = [p for term in terms for p in hard_parts(Piece(term, piece.low, piece.high), setting, True, False)]
+        parts = [
+            p for term in terms for p in hard_parts(Piece(term, piece.low, piece.high), setting, True, False)
+        ]
         if all(part.closed for part in parts):
             return parts
     parts = []
     for smooth in smooth_pieces(piece.value, Stretch(x, piece.low, piece.high, setting.assumptions)):
         found = by_parts(smooth, setting) or by_special_functions(smooth, setting)
-        parts.append(found or (_by_sympy(smooth, setting) if last_resort else None) or _left_standing(smooth, setting))
+        parts.append(
+            found or (_by_sympy(smooth, setting) if last_resort else None) or _left_standing(smooth, setting)
+        )
         last_resort = last_resort and parts[-1].closed
     return parts
 

@@ -42,7 +42,8 @@ class Coefficient:
         if k in self.exceptions:
             return self.exceptions[k]
         numbered = all(isinstance(key, int) for key in self.exceptions)
-        return tidy((self.general if numbered else self.formula).xreplace({self.n: sp.Integer(k)}))
+        formula = self.residues[k % len(self.residues)] if numbered else self.formula
+        return tidy(formula.xreplace({self.n: sp.Integer(k)}))
 
     def scaled(self, factor: sp.Expr) -> "Coefficient":
         factor = sp.S(factor)
@@ -62,6 +63,14 @@ class Coefficient:
     def shown(self) -> sp.Expr:
         """For display: by odd and even n, or n modulo 4, where that is plainer, with each exceptional n."""
         rows = [sp.Tuple(value, chain(self.n, "=", k)) for k, value in self.exceptions.items()]
+        if isinstance(self.general, sp.Piecewise) and self.first is None:
+            return Cases(
+                *rows,
+                *(
+                    sp.Tuple(value, Words("otherwise") if test == sp.true else test)
+                    for value, test in self.general.args
+                ),
+            )
         classes = self._classes()
         for (residue, period), value in classes.items():
             rows.append(sp.Tuple(value, self._condition(residue, period)))

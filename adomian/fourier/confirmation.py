@@ -33,14 +33,19 @@ def agrees_with_quadrature(result: Coefficient, working: Working) -> bool:
         return True
     f, formula = _closed_share(result, working, parts)
     sifted = sp.Add(*(impulse.sifted(working.setting.kernel, x) for impulse in working.impulses))
-    exprs = sp.Tuple(f, working.setting.kernel, formula, working.scale, sifted, working.stretch.low, working.stretch.high)
+    exprs = sp.Tuple(
+        f, working.setting.kernel, formula, working.scale, sifted, working.stretch.low, working.stretch.high
+    )
     # What has no value of its own, such as g(y), takes part as one more parameter.
-    nodes = sorted((node for node in exprs.atoms(*_OPAQUE) if x not in node.free_symbols and node != n), key=str)
+    nodes = sorted(
+        (node for node in exprs.atoms(*_OPAQUE) if x not in node.free_symbols and node != n), key=str
+    )
     opaque = {node: sp.Symbol(f"opaque {k}", real=True) for k, node in enumerate(nodes)}
     f, kernel, formula, scale, sifted, low, high = exprs = exprs.xreplace(opaque)
     point = sample_values(working.setting.assumptions, exprs, but=[x, n])
     points = [point | {n: k} for k in _indices(result, point, indexed=exprs.has(n))]
-    wanted = [(value_at(formula, p) / s - value_at(sifted, p)) if (s := value_at(scale, p)) else None for p in points]
+    integral = formula / scale - sifted
+    wanted = [value_at(integral, p) if value_at(scale, p) else None for p in points]
     if not all(value is None or cmath.isfinite(value) for value in wanted):
         return False
     places = [low, high]
@@ -51,7 +56,10 @@ def agrees_with_quadrature(result: Coefficient, working: Working) -> bool:
     panels = _panels(parts, working, list(breaks), max(points, key=lambda p: abs(p[n])))
     quadrature = Quadrature(f, kernel, (x, n), list(breaks.values()), point)
     return any(
-        all(a is None or abs(a - b) <= _TOLERANCE * max(size, abs(a)) + 1e-60 for a, b in zip(wanted, values, strict=True))
+        all(
+            a is None or abs(a - b) <= _TOLERANCE * max(size, abs(a)) + 1e-60
+            for a, b in zip(wanted, values, strict=True)
+        )
         for values, size in quadrature.estimates([float(p[n]) for p in points], panels)
     )
 
@@ -60,7 +68,9 @@ def _closed_share(result: Coefficient, working: Working, parts: list[Part]) -> t
     """The function and the formula, less the impulses of the one and the integrals left in the other."""
     x = working.setting.x
     if len(parts) == len(working.parts):
-        return working.f.xreplace({d: sp.S.Zero for d in working.f.atoms(sp.DiracDelta) if d.has(x)}), result.formula
+        return working.f.xreplace(
+            {d: sp.S.Zero for d in working.f.atoms(sp.DiracDelta) if d.has(x)}
+        ), result.formula
     pieces = [part.piece for part in parts]
     f = sp.Add(*(sp.Piecewise((p.value, (x > p.low) & (x < p.high)), (0, True)) for p in pieces))
     left = {i: sp.S.Zero for i in result.formula.atoms(sp.Integral) if i.variables[-1] == x}
@@ -72,12 +82,19 @@ def _indices(result: Coefficient, point: dict[sp.Symbol, sp.Expr], indexed: bool
         return list(_FREE_FREQUENCIES[: 1 + indexed])
     start = -1 if result.first is None else result.first
     special = (sp.S(k).xreplace(point) for k in result.exceptions)
-    return sorted({*(sp.Integer(start + k) for k in _CHECKED), *(k for k in special if k.is_Integer and (result.first is None or k >= start))})
+    return sorted(
+        {
+            *(sp.Integer(start + k) for k in _CHECKED),
+            *(k for k in special if k.is_Integer and (result.first is None or k >= start)),
+        }
+    )
 
 
 def _panels(parts: list[Part], working: Working, breaks: list[float], point: dict[sp.Expr, sp.Expr]) -> int:
     kernel = waves(working.setting.kernel, working.setting.x) or {}
     shapes = {shape for part in parts for shape in part.divisors or kernel}
-    fastest = max((abs(value_at(s.rate, point)) + abs(value_at(s.frequency, point)) for s in shapes), default=0.0)
+    fastest = max(
+        (abs(value_at(s.rate, point)) + abs(value_at(s.frequency, point)) for s in shapes), default=0.0
+    )
     turning = fastest * max(b - a for a, b in pairwise(breaks))
     return min(1 + int(turning / _RADIANS_A_PANEL), _MOST_PANELS) if math.isfinite(turning) else 1

@@ -57,7 +57,9 @@ class Exercise:
     def with_values(self, values: dict[sp.Symbol, sp.Expr]) -> "Exercise":
         if not self.assumptions.admits(values):
             given = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
-            raise InputError(f"{given} breaks an assumption of the problem", "Choose values that meet its inequalities.")
+            raise InputError(
+                f"{given} breaks an assumption of the problem", "Choose values that meet its inequalities."
+            )
         facts = (self.assumptions.positive, self.assumptions.nonnegative, self.assumptions.nonzero)
         left = (tuple(e for fact in group if (e := fact.xreplace(values)).free_symbols) for group in facts)
         function, low, high = (expr.xreplace(values) for expr in (self.function, self.low, self.high))
@@ -71,20 +73,28 @@ def read_exercise(problem: Problem, kind: str | None, derivation: Derivation) ->
     definition = _definition(problem)
     x = definition.arguments[0]
     domain = _interval(problem, definition, derivation)
-    exercise = Exercise(definition.value, x, domain.low, domain.high, cast(Kind, kind), problem.assumptions, definition.name)
+    exercise = Exercise(
+        definition.value, x, domain.low, domain.high, cast(Kind, kind), problem.assumptions, definition.name
+    )
     try:
         if compare(domain.high, domain.low, problem.assumptions) <= 0:
-            raise InputError(f"the interval from {domain.low} to {domain.high} is empty", "Put the smaller end first.")
+            raise InputError(
+                f"the interval from {domain.low} to {domain.high} is empty", "Put the smaller end first."
+            )
     except UnknownOrder:
         exercise = replace(exercise, assumptions=problem.assumptions.with_positive(exercise.length))
     if exercise.half_range and expanded(domain.low + domain.high) == 0:
-        derivation.warn(f"A {kind} series is made from half of the range: only 0 < {x} < {domain.high} is used.")
+        derivation.warn(
+            f"A {kind} series is made from half of the range: only 0 < {x} < {domain.high} is used."
+        )
         exercise = replace(exercise, low=sp.S.Zero)
     if definition.period is not None and expanded(exercise.period - definition.period) != 0:
         halves = not exercise.half_range and expanded(2 * exercise.length - definition.period) == 0
         raise InputError(
             f"the period is {definition.period}, but the interval gives a {kind} series of period {exercise.period}",
-            "Ask for a sine or cosine series, or give the other half." if halves else "Give the function on exactly one period, or on half of one for a sine or cosine series.",
+            "Ask for a sine or cosine series, or give the other half."
+            if halves
+            else "Give the function on exactly one period, or on half of one for a sine or cosine series.",
             definition.place,
         )
     return exercise
@@ -128,16 +138,26 @@ def _interval(problem: Problem, definition: Definition, derivation: Derivation) 
             definition.place,
         )
     if definition.period is None:
-        derivation.warn(f"No interval was given. The function repeats after {period}, so that is taken as the period.")
+        derivation.warn(
+            f"No interval was given. The function repeats after {period}, so that is taken as the period."
+        )
     return Domain(-period / 2, period / 2)
 
 
 def _own_period(f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     """The least common period of its sines, cosines and sawteeth; a guess, for ``_repeats`` to test."""
     periods = []
-    for call in f.atoms(sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.floor, sp.ceiling, sp.frac, sp.Mod):
+    for call in f.atoms(
+        sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.floor, sp.ceiling, sp.frac, sp.Mod
+    ):
         if (line := linear_parts(call.args[0], x)) and line[0] != 0:
-            turn = call.args[1] if isinstance(call, sp.Mod) else 1 if isinstance(call, sp.floor | sp.ceiling | sp.frac) else 2 * sp.pi
+            turn = (
+                call.args[1]
+                if isinstance(call, sp.Mod)
+                else 1
+                if isinstance(call, sp.floor | sp.ceiling | sp.frac)
+                else 2 * sp.pi
+            )
             periods.append(turn / abs(line[0]))
     ratios = [period / periods[0] for period in periods]
     return periods[0] * reduce(sp.lcm, ratios) if periods and all(r.is_Rational for r in ratios) else None

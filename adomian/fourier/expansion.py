@@ -32,6 +32,8 @@ class Expansion:
     exponentials: Coefficient | None
     closed: bool
     conditions: tuple[sp.Expr, ...]
+    # c_n and c_(-n) for positive n, where no one formula serves both.
+    halves: tuple[Coefficient, Coefficient] | None = None
 
     @property
     def n(self) -> sp.Symbol:
@@ -76,11 +78,16 @@ class Expansion:
     @cached_property
     def pairs(self) -> Pairs:
         """In the form that was asked for; the constant is ``lead``."""
-        return [(self.exponentials, modes(self.exercise, self.n)[2])] if self.exponentials else self.real_pairs
+        if self.halves:
+            wave = modes(self.exercise, self.halves[0].n)[2]
+            return list(zip(self.halves, (wave, 1 / wave), strict=True))
+        return (
+            [(self.exponentials, modes(self.exercise, self.n)[2])] if self.exponentials else self.real_pairs
+        )
 
     @property
     def lead(self) -> sp.Expr:
-        return sp.S.Zero if self.exponentials else self.a0 / 2
+        return sp.S.Zero if self.exponentials and not self.halves else self.a0 / 2
 
     @cached_property
     def series(self) -> sp.Expr:
@@ -89,4 +96,8 @@ class Expansion:
     def partial_terms(self, highest: int) -> list[sp.Expr]:
         """The terms that do not vanish, up to that harmonic."""
         orders = range(-highest if self.exponentials else 1, highest + 1)
-        return [value for value in (self.lead, *(term([pair], k) for k in orders for pair in self.pairs)) if value != 0]
+        return [
+            value
+            for value in (self.lead, *(term([pair], k) for k in orders for pair in self.pairs))
+            if value != 0
+        ]

@@ -51,7 +51,12 @@ def parity(exercise: Exercise, pieces: list[Piece]) -> Parity | None:
             return None
         mirrored = [_mirrored(piece, x, centre) for centre in (sp.S.Zero, half) for piece in pieces]
         window = Piece(sp.S.Zero, sp.S.Zero, half)
-        pairs = [(a.value, b.value, shared) for a in pieces for b in mirrored if (shared := _shared([a, b, window], exercise))]
+        pairs = [
+            (a.value, b.value, shared)
+            for a in pieces
+            for b in mirrored
+            if (shared := _shared([a, b, window], exercise))
+        ]
     except UnknownOrder:
         return None
     point = sample_values(assumptions, exercise.function, exercise.low, exercise.high, but=[x])

@@ -47,7 +47,9 @@ Found = list[tuple[Multiplier, Generated]]
 
 def generated(term: sp.Expr, assumptions: Assumptions) -> Found | None:
     """One product, as known series times trigonometric polynomials."""
-    hard, easy = sp.sift(sp.Mul.make_args(_in_sines_and_cosines(term)), lambda f: _multiplier(f) is None, binary=True)
+    hard, easy = sp.sift(
+        sp.Mul.make_args(in_sines_and_cosines(term)), lambda f: _multiplier(f) is None, binary=True
+    )
     awkward = sp.Mul(*hard)
     if isinstance(awkward, sp.log):
         found = _logarithm(awkward.args[0], assumptions)
@@ -59,7 +61,7 @@ def generated(term: sp.Expr, assumptions: Assumptions) -> Found | None:
     return [(_times(outer, inner), series) for inner, series in found]
 
 
-def _in_sines_and_cosines(expr: sp.Expr) -> sp.Expr:
+def in_sines_and_cosines(expr: sp.Expr) -> sp.Expr:
     return expr.replace(lambda node: node.func in _RATIOS, lambda node: _RATIOS[node.func](node.args[0]))
 
 
@@ -85,7 +87,9 @@ def _turn(angle: sp.Expr) -> sp.Expr:
     return sp.cos(angle) + sp.I * sp.sin(angle)
 
 
-def _both_ways(step: sp.Expr, centre: sp.Expr, forward: sp.Expr, steps: Callable[[sp.Expr], list[Block]]) -> Generated:
+def _both_ways(
+    step: sp.Expr, centre: sp.Expr, forward: sp.Expr, steps: Callable[[sp.Expr], list[Block]]
+) -> Generated:
     """For a real function."""
     return Generated(int(step), centre, forward, forward.xreplace({sp.I: -sp.I}), steps)
 
@@ -115,16 +119,27 @@ def _sinusoids(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[Harmonic, int]]] | No
     """The expression as a constant times powers of A + R cos(d angle - lag), with the rest multiplied into the constant."""
     for split in (_as_given, _as_factors):
         number, found = split(expr)
-        below = [(wave, power) for base, power in found if base.has(ANGLE) and power < 0 for wave in [harmonic(base, ANGLE)]]
+        below = [
+            (wave, power)
+            for base, power in found
+            if base.has(ANGLE) and power < 0
+            for wave in [harmonic(base, ANGLE)]
+        ]
         if below and all(wave and wave.frequency.is_Integer for wave, _ in below):
-            above = sp.Mul(number, *(base**power for base, power in found if power > 0 or not base.has(ANGLE)))
+            above = sp.Mul(
+                number, *(base**power for base, power in found if power > 0 or not base.has(ANGLE))
+            )
             return above, [(wave, -power) for wave, power in below if wave]
     return None
 
 
 def _as_given(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
     pairs = [factor.as_base_exp() for factor in sp.Mul.make_args(expr)]
-    return (_ONE, [(base, int(power)) for base, power in pairs]) if all(p.is_Integer for _, p in pairs) else (expr, [])
+    return (
+        (_ONE, [(base, int(power)) for base, power in pairs])
+        if all(p.is_Integer for _, p in pairs)
+        else (expr, [])
+    )
 
 
 def _as_factors(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
@@ -136,7 +151,11 @@ def _as_factors(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
         if len(row) == 3 and (discriminant := row[1] ** 2 - 4 * row[0] * row[2]).is_nonnegative:
             number *= row[2] ** power
             roots = [(sign * sp.sqrt(discriminant) - row[1]) / (2 * row[2]) for sign in (1, -1)]
-            split += [(sp.cos(ANGLE) - r, power) for r in roots] if discriminant else [(sp.cos(ANGLE) - roots[0], 2 * power)]
+            split += (
+                [(sp.cos(ANGLE) - r, power) for r in roots]
+                if discriminant
+                else [(sp.cos(ANGLE) - roots[0], 2 * power)]
+            )
         else:
             split.append((base, power))
     return number, split
@@ -146,7 +165,9 @@ def _in_cosine(expr: sp.Expr) -> list[sp.Expr]:
     weights, c = _multiplier(expr), sp.Dummy()
     if not weights or any(weights.get(-k) != weight for k, weight in weights.items()):
         return []
-    return polynomial_coefficients(sp.Add(*(w * sp.chebyshevt(abs(k), c) for k, w in weights.items())), c) or []
+    return (
+        polynomial_coefficients(sp.Add(*(w * sp.chebyshevt(abs(k), c) for k, w in weights.items())), c) or []
+    )
 
 
 def _rational(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
@@ -159,7 +180,9 @@ def _rational(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
     if sum(power for _, power in below) > _HIGHEST_POLE:
         return None
     constants, roots = ([sp.Dummy() for _ in below] for _ in range(2))
-    values = {a: wave.constant for a, (wave, _) in zip(constants, below, strict=True)} | {s: pole[0] for s, pole in zip(roots, poles, strict=True)}
+    values = {a: wave.constant for a, (wave, _) in zip(constants, below, strict=True)} | {
+        s: pole[0] for s, pole in zip(roots, poles, strict=True)
+    }
     forward = sp.S.Zero
     for j, (wave, _) in enumerate(below):
         weight = 1 / roots[j]
@@ -174,14 +197,21 @@ def _rational(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
         forward += tidy(weight.xreplace(values)) * poles[j][1] ** M * _turn(-M * wave.lag)
 
     def steps(angle: sp.Expr) -> list[Block]:
-        blocks: list[Block] = [sentence("With {}, a denominator has one zero inside the unit circle and one outside, and the geometric series gives:", _z(angle))]
+        blocks: list[Block] = [
+            sentence(
+                "With {}, a denominator has one zero inside the unit circle and one outside, and the geometric series gives:",
+                _z(angle),
+            )
+        ]
         for (wave, _), (root, rho) in zip(below, poles, strict=True):
             series = Group(Terms(_ONE, Factors(2, _cosine_sum(rho**_SHOWN_M, wave, angle))))
             blocks.append(Formula((1 / _written(wave, angle), Factors(1 / root, series))))
         if len(below) > 1:
             blocks.append(sentence("Partial fractions separate the denominators."))
         if any(power > 1 for _, power in below):
-            blocks.append(sentence("A power of a denominator comes from differentiating by its constant term."))
+            blocks.append(
+                sentence("A power of a denominator comes from differentiating by its constant term.")
+            )
         return blocks
 
     return [(multiplier, _both_ways(below[0][0].frequency, forward.xreplace({M: sp.S.Zero}), forward, steps))]
@@ -239,7 +269,10 @@ def _log_factors(expr: sp.Expr, power: sp.Expr, factored: bool = False) -> Itera
 def _log_sinusoid(wave: Harmonic, assumptions: Assumptions) -> Generated | None:
     ratio = tidy(-wave.constant / wave.amplitude)
     if pole := _geometric(wave, assumptions):
-        height, powers = tidy((wave.constant + pole[0]) / 2), sp.cos(M * sp.pi) if pole[1] == -1 else pole[1] ** M
+        height, powers = (
+            tidy((wave.constant + pole[0]) / 2),
+            sp.cos(M * sp.pi) if pole[1] == -1 else pole[1] ** M,
+        )
     elif ratio.is_number and abs(ratio) < 1:
         height, powers = wave.amplitude / 2, sp.cos(M * sp.acos(ratio))
     else:
@@ -261,7 +294,11 @@ def _exponential(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
     terms = [(_ONE, sp.S.Zero)]
     for factor in sp.Mul.make_args(expr):
         call, power = (factor.base, factor.exp) if factor.is_Pow else (factor, _ONE)
-        if not (power.is_Integer and 0 < power <= _HIGHEST_POLE and isinstance(call, sp.exp | sp.cos | sp.sin | sp.cosh | sp.sinh)):
+        if not (
+            power.is_Integer
+            and 0 < power <= _HIGHEST_POLE
+            and isinstance(call, sp.exp | sp.cos | sp.sin | sp.cosh | sp.sinh)
+        ):
             return None
         for _ in range(power):
             terms = [(a * b, u + v) for (a, u), (b, v) in product(terms, _as_exponentials(call))]
@@ -296,6 +333,8 @@ def _power(base: sp.Expr) -> sp.Expr:
     if real == 0:
         sign = -1 if imaginary.could_extract_minus_sign() else 1
         return (sign * imaginary) ** M * _turn(sign * M * sp.pi / 2)
+    if isinstance(real, sp.cos) and imaginary**2 == sp.sin(real.args[0]) ** 2:
+        return _turn(M * real.args[0] * imaginary / sp.sin(real.args[0]))
     return sp.sqrt(tidy(real**2 + imaginary**2)) ** M * _turn(M * sp.atan2(imaginary, real))
 
 
@@ -304,7 +343,9 @@ def _bessel(p: sp.Expr, q: sp.Expr, step: int, assumptions: Assumptions) -> Gene
     square, m = tidy(p * q), _SHOWN_M
     if square == 0:
         forward, backward = (_power(c) / sp.factorial(M) if c != 0 else sp.S.Zero for c in (p, q))
-        identity = Formula((sp.exp(sp.Symbol("c") * _Z), sp.Sum((sp.Symbol("c") * _Z) ** m / sp.factorial(m), (m, 0, sp.oo))))
+        identity = Formula(
+            (sp.exp(sp.Symbol("c") * _Z), sp.Sum((sp.Symbol("c") * _Z) ** m / sp.factorial(m), (m, 0, sp.oo)))
+        )
         centre, words = _ONE, "With {}, the function is made of exponential series:"
     else:
         number, found = factors(square)
@@ -312,21 +353,42 @@ def _bessel(p: sp.Expr, q: sp.Expr, step: int, assumptions: Assumptions) -> Gene
         if square.has(sp.I) or not (square.is_number or all(k % 2 == 0 or f.is_positive for f, k in found)):
             return None
         sign = assumptions.sign(square) if square.is_number else sign
-        root = sp.sqrt(sign * square) if square.is_number else sp.sqrt(abs(number)) * sp.Mul(*(f ** sp.Rational(k, 2) for f, k in found))
+        root = (
+            sp.sqrt(sign * square)
+            if square.is_number
+            else sp.sqrt(abs(number)) * sp.Mul(*(f ** sp.Rational(k, 2) for f, k in found))
+        )
         function, c = sp.besseli if sign > 0 else sp.besselj, sp.Symbol("c")
         forward, backward = (_power(tidy(side / root)) * function(M, 2 * root) for side in (p, q))
-        identity = Formula((sp.exp(Factors(c / 2, Group(Terms(_Z, sign / _Z)))), sp.Sum(function(m, c) * _Z**m, (m, -sp.oo, sp.oo))))
-        centre, words = function(0, 2 * root), "With {}, the generating function of the Bessel functions applies:"
+        identity = Formula(
+            (
+                sp.exp(Factors(c / 2, Group(Terms(_Z, sign / _Z)))),
+                sp.Sum(function(m, c) * _Z**m, (m, -sp.oo, sp.oo)),
+            )
+        )
+        centre, words = (
+            function(0, 2 * root),
+            "With {}, the generating function of the Bessel functions applies:",
+        )
     return Generated(step, centre, forward, backward, lambda angle: [sentence(words, _z(angle)), identity])
 
 
 def convergence_facts(f: sp.Expr, x: sp.Symbol, assumptions: Assumptions) -> list[sp.Expr]:
-    """What must be positive, and is not known to be, for each A + R cos u under a fraction or logarithm to keep its sign."""
-    calls = [call.args[0] for call in f.atoms(sp.log)] + [p.base for p in f.atoms(sp.Pow) if p.exp.is_negative]
-    facts: list[sp.Expr] = []
+    """What must be positive, and is not known to be, for each A + R cos u under a fraction or logarithm to keep its sign,
+    and for each power to be integrable.
+    """
+    calls = [call.args[0] for call in f.atoms(sp.log)] + [
+        p.base for p in f.atoms(sp.Pow) if p.exp.is_negative
+    ]
+    powers = [p for p in f.atoms(sp.Pow) if p.base.has(x) and p.exp.free_symbols and not p.exp.has(x)]
+    facts = [p.exp + 1 for p in sorted(powers, key=str) if not assumptions.sign(p.exp + 1)]
     for base in sorted(calls, key=sp.default_sort_key):
         wave = harmonic(base.args[0] if isinstance(base, sp.Abs) else base, x)
-        for edge in (wave.constant + wave.amplitude, wave.constant - wave.amplitude) if wave and wave.constant != 0 else ():
+        for edge in (
+            (wave.constant + wave.amplitude, wave.constant - wave.amplitude)
+            if wave and wave.constant != 0
+            else ()
+        ):
             known = assumptions.with_positive(*facts)
             number, found = factors(edge) if edge.free_symbols else (_ONE, [])
             unknown = [(factor, k) for factor, k in found if not known.sign(factor)]

@@ -20,6 +20,9 @@ from adomian.fourier.projection import definite_integral
 from adomian.fourier.smoothness import Smoothness
 from adomian.fourier.sums import series_parts
 
+# The square of a longer formula gives a numerical series that nobody would want to read.
+_LONGEST_SQUARED = 70
+
 
 @dataclass(frozen=True)
 class Summation:
@@ -62,16 +65,24 @@ def value_at_point(expansion: Expansion, smoothness: Smoothness, place: sp.Expr)
     if not expansion.closed:
         return PointValue(place, left, right, value, None)
     terms = _added([c.scaled(mode.xreplace({x: place})) for c, mode in expansion.real_pairs], n)
-    return PointValue(place, left, right, value, _summation(terms, value - expansion.a0 / 2, expansion.exercise.assumptions))
+    return PointValue(
+        place, left, right, value, _summation(terms, value - expansion.a0 / 2, expansion.exercise.assumptions)
+    )
 
 
 def _one_sided(expansion: Expansion, smoothness: Smoothness, place: sp.Expr, side: int) -> sp.Expr | None:
     pieces, assumptions = smoothness.pieces or expansion.pieces, expansion.exercise.assumptions
     turns = expanded((place - pieces[0].low) / expansion.period)
-    guess = math.floor(value_at(turns, sample_values(assumptions, turns)).real) if turns.free_symbols else int(sp.floor(turns))
+    guess = (
+        math.floor(value_at(turns, sample_values(assumptions, turns)).real)
+        if turns.free_symbols
+        else int(sp.floor(turns))
+    )
     for moved in (expanded(place - k * expansion.period) for k in (guess, guess - 1, guess + 1)):
         for piece in pieces:
-            if compare(moved, piece.low, assumptions) in (1, 0 if side > 0 else 1) and compare(moved, piece.high, assumptions) in (-1, 0 if side < 0 else -1):
+            if compare(moved, piece.low, assumptions) in (1, 0 if side > 0 else 1) and compare(
+                moved, piece.high, assumptions
+            ) in (-1, 0 if side < 0 else -1):
                 return smoothness.limit(piece, moved, side)
     return None
 
@@ -80,16 +91,14 @@ def _added(coefficients: list[Coefficient], n: sp.Symbol, power: int = 1) -> Coe
     """The sum of the coefficients, or of their squares."""
 
     def total(values: list[sp.Expr]) -> sp.Expr:
-        return sp.Add(*(v * v.xreplace({sp.I: -sp.I}) if power == 2 and _is_complex(v) else v**power for v in values))
+        return sp.Add(
+            *(v * v.xreplace({sp.I: -sp.I}) if power == 2 and _is_complex(v) else v**power for v in values)
+        )
 
     keys = dict.fromkeys(key for c in coefficients for key in c.exceptions)
     exceptions = {k: tidy(total([c.at(k) for c in coefficients])) for k in keys}
     general = total([c.general for c in coefficients])
     general = min(tidy(general, n), general, key=size)
-    if power == 2 and general.has(sp.sin) and general.has(sp.cos):
-        spread = expanded(general.as_numer_denom()[0])
-        squares = {call**2: 1 - sp.cos(call.args[0]) ** 2 for call in spread.atoms(sp.sin)}
-        general = min(general, tidy(spread.xreplace(squares) / general.as_numer_denom()[1], n), key=size)
     return Coefficient(n, general, exceptions)
 
 
@@ -124,7 +133,15 @@ def energy(expansion: Expansion) -> sp.Expr | None:
         return None
     square = f * f.xreplace({sp.I: -sp.I})
     try:
-        return definite_integral(square, exercise.variable, exercise.low, exercise.high, exercise.assumptions, 2 / exercise.length, last_resort=False).general
+        return definite_integral(
+            square,
+            exercise.variable,
+            exercise.low,
+            exercise.high,
+            exercise.assumptions,
+            2 / exercise.length,
+            last_resort=False,
+        ).general
     except InputError:
         return None
 
@@ -136,8 +153,13 @@ def squares(expansion: Expansion) -> tuple[sp.Expr, Coefficient]:
 
 
 def parseval_summation(expansion: Expansion, total: sp.Expr) -> Summation | None:
+    if (
+        not expansion.closed
+        or size(expansion.cosines.general) + size(expansion.sines.general) > _LONGEST_SQUARED
+    ):
+        return None
     mean, terms = squares(expansion)
-    return _summation(terms, total - mean, expansion.exercise.assumptions) if expansion.closed else None
+    return _summation(terms, total - mean, expansion.exercise.assumptions)
 
 
 def mean_square_error(expansion: Expansion, total: sp.Expr, highest: int) -> sp.Expr:

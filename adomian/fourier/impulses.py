@@ -47,7 +47,9 @@ def split_impulses(f: sp.Expr, stretch: Stretch) -> tuple[sp.Expr, list[Impulse]
 def _impulses(weight: sp.Expr, delta: sp.DiracDelta, part: Stretch, whole: Stretch) -> list[Impulse]:
     x, argument, order = part.x, delta.args[0], int(delta.args[1]) if len(delta.args) > 1 else 0
     places = part.zeros(argument)
-    ends = [p for p in places if not all(compare(p, end, whole.assumptions) for end in (whole.low, whole.high))]
+    ends = [
+        p for p in places if not all(compare(p, end, whole.assumptions) for end in (whole.low, whole.high))
+    ]
     found = []
     for place in places:
         slope = argument.diff(x).xreplace({x: place})

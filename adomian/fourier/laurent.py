@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from adomian.algebra.assumptions import Assumptions
-from adomian.algebra.exponential import Shape, waves
+from adomian.algebra.exponential import waves
 from adomian.algebra.pieces import Piece
 from adomian.algebra.quotients import expanded
 from adomian.algebra.tidy import oscillation, tidy
@@ -15,6 +15,7 @@ from adomian.derivation import Block, Derivation, sentence
 from adomian.fourier.coefficient import Coefficient
 from adomian.fourier.generating import ANGLE, Generated, M, Multiplier, generated
 from adomian.fourier.parts import Part, Setting, terms_of
+from adomian.fourier.residues import by_poles
 
 _FURTHEST_SHIFT = 60
 
@@ -32,7 +33,13 @@ class _Laurent:
 
     def coefficient(self, m: sp.Expr, side: int) -> sp.Expr:
         """Of z^(side m), for a whole number m or a symbolic one past ``start``."""
-        return sp.Add(*(weight * _entry(series, m - side * shift, side) for multiplier, series in self.terms for shift, weight in multiplier.items()))
+        return sp.Add(
+            *(
+                weight * _entry(series, m - side * shift, side)
+                for multiplier, series in self.terms
+                for shift, weight in multiplier.items()
+            )
+        )
 
     def real(self, m: sp.Expr, sine: bool) -> sp.Expr:
         """The mean of the function times cos(m angle) or sin(m angle)."""
@@ -47,33 +54,48 @@ def _entry(series: Generated, m: sp.Expr, side: int) -> sp.Expr:
         return divides * (series.forward if side > 0 else series.backward).xreplace({M: m / step})
     if m % step:
         return sp.S.Zero
-    return (series.forward if side * m > 0 else series.backward).xreplace({M: abs(m) / step}) if m else series.centre
+    return (
+        (series.forward if side * m > 0 else series.backward).xreplace({M: abs(m) / step})
+        if m
+        else series.centre
+    )
 
 
 def by_laurent_series(piece: Piece, setting: Setting) -> Part | None:
     """Over one period, or over half of one where the function has the parity of the kernel."""
     x, length = setting.x, piece.high - piece.low
     kernel = waves(setting.kernel, x, exponentials=False)
-    if not kernel or any(len(row) > 1 or shape.rate != 0 or shape.phase != 0 for shape, row in kernel.items()):
+    if not kernel or any(
+        len(row) > 1 or shape.rate != 0 or shape.phase != 0 for shape, row in kernel.items()
+    ):
         return None
     for turn in (2 * sp.pi, sp.pi):
         unit = tidy(turn / length)
         orders = {shape: expanded(shape.frequency / unit) for shape in kernel}
         if not all(order.is_integer and order.is_nonnegative for order in orders.values()):
             continue
-        series = _laurent(piece.value.xreplace({x: ANGLE / unit}), setting.assumptions)
-        if series is None or (turn == sp.pi and not _halves_agree(series, list(kernel), expanded(piece.low / length))):
+        f = piece.value.xreplace({x: ANGLE / unit})
+        if (series := _laurent(f, setting.assumptions)) is None:
+            continue
+        if turn == sp.pi and not (
+            expanded(piece.low / length).is_Integer and all(_has_parity(f, series, s.sine) for s in kernel)
+        ):
             continue
         means = (kernel[s][0] * sp.exp(s.shift) * series.real(order, s.sine) for s, order in orders.items())
         unsafe = range(series.start) if setting.kernel.has(setting.n) else ()
-        return Part(piece, length * sp.Add(*means), unsafe=tuple(unsafe), explain=_explanation(series, unit * x))
+        return Part(
+            piece, length * sp.Add(*means), unsafe=tuple(unsafe), explain=_explanation(series, unit * x)
+        )
     return None
 
 
-def _halves_agree(series: _Laurent, shapes: list[Shape], start: sp.Expr) -> bool:
+def _has_parity(f: sp.Expr, series: _Laurent, odd: bool) -> bool:
+    """The series may have it where the formula has not: that of log(sin x) is the series of log|sin x|."""
+    if f.xreplace({ANGLE: -ANGLE}) == (-f if odd else f):
+        return True
     n = sp.Dummy(integer=True, positive=True)
-    others = (tidy(series.real(m, not s.sine)) for s in shapes for m in (*map(sp.Integer, range(series.start)), n))
-    return bool(start.is_Integer) and all(value == 0 for other in others for value in Coefficient(n, other).residues)
+    others = (tidy(series.real(m, not odd)) for m in (*map(sp.Integer, range(series.start)), n))
+    return all(value == 0 for other in others for value in Coefficient(n, other).residues)
 
 
 def _explanation(series: _Laurent, angle: sp.Expr) -> Callable[[Derivation], None]:
@@ -83,7 +105,10 @@ def _explanation(series: _Laurent, angle: sp.Expr) -> Callable[[Derivation], Non
             for block in blocks:
                 derivation.add(block)
             if any(set(multiplier) != {0} for multiplier, _ in series.terms):
-                derivation.say("The remaining sines and cosines are powers of {}, and only shift the terms.", sp.Symbol("z"))
+                derivation.say(
+                    "The remaining sines and cosines are powers of {}, and only shift the terms.",
+                    sp.Symbol("z"),
+                )
         derivation.say("By orthogonality, the integral picks one coefficient out of this series.")
 
     return explain
@@ -97,7 +122,9 @@ def _blocks(series: _Laurent, angle: sp.Expr) -> Iterator[Block]:
 def _laurent(f: sp.Expr, assumptions: Assumptions) -> _Laurent | None:
     terms: list[tuple[Multiplier, Generated]] = []
     for term in terms_of(f, ANGLE):
-        found = generated(term, assumptions) or _from_derivative(term, assumptions)
+        found = (
+            generated(term, assumptions) or by_poles(term, assumptions) or _from_derivative(term, assumptions)
+        )
         if not found:
             return None
         terms += found
@@ -115,11 +142,17 @@ def _from_derivative(f: sp.Expr, assumptions: Assumptions) -> list[tuple[Multipl
         return None
     slope, m = _Laurent(tuple(found)), sp.Dummy(integer=True, positive=True)
     tail = tidy(slope.coefficient(m, 1) / (sp.I * m), m)
-    if any(tidy(tail.xreplace({m: k}) - slope.coefficient(k, 1) / (sp.I * k)) != 0 for k in map(sp.Integer, range(1, slope.start))):
+    if any(
+        tidy(tail.xreplace({m: k}) - slope.coefficient(k, 1) / (sp.I * k)) != 0
+        for k in map(sp.Integer, range(1, slope.start))
+    ):
         return None
 
     def steps(angle: sp.Expr) -> list[Block]:
-        intro = sentence("The derivative of {} is rational in the sine and cosine; its series is integrated term by term.", call.xreplace({ANGLE: angle}))
+        intro = sentence(
+            "The derivative of {} is rational in the sine and cosine; its series is integrated term by term.",
+            call.xreplace({ANGLE: angle}),
+        )
         return [intro, *_blocks(slope, angle)]
 
     forward = tail.xreplace({m: M})

@@ -16,7 +16,13 @@ from adomian.fourier.impulses import split_impulses
 from adomian.fourier.sums import first_terms, fresh_index, record_reindexing, shown_series
 
 _MOST_PIECES_SHOWN = 12
-_TITLES = {"full": "Fourier series", "sine": "Fourier sine series", "cosine": "Fourier cosine series", "complex": "Complex Fourier series"}
+_LONGEST_WRITTEN_OUT = 120
+_TITLES = {
+    "full": "Fourier series",
+    "sine": "Fourier sine series",
+    "cosine": "Fourier cosine series",
+    "complex": "Complex Fourier series",
+}
 
 
 def applied(exercise: Exercise, argument: sp.Expr | None = None) -> sp.Expr:
@@ -32,18 +38,39 @@ def record_convention(exercise: Exercise, pieces: list[Piece], n: sp.Symbol, der
         which = "odd" if exercise.kind == "sine" else "even"
         about = " about {}" if exercise.origin != 0 else ""
         centre = [chain(x, "=", exercise.origin)] if about else []
-        derivation.say(f"{{}} is given on {{}}. Its {exercise.kind} series is that of its {which} extension{about}, of period {{}}:", f, interval, *centre, exercise.period)
+        derivation.say(
+            f"{{}} is given on {{}}. Its {exercise.kind} series is that of its {which} extension{about}, of period {{}}:",
+            f,
+            interval,
+            *centre,
+            exercise.period,
+        )
         _record_pieces(f, pieces, x, derivation)
         if about:
-            derivation.warn(f"The interval does not end at 0, so the {exercise.kind}s are taken in {x - exercise.origin}.")
+            derivation.warn(
+                f"The interval does not end at 0, so the {exercise.kind}s are taken in {x - exercise.origin}."
+            )
     else:
         repeats = chain(applied(exercise, Terms(x, exercise.period)), "=", f)
-        derivation.say("{} is given on {} and extended with the period {}, so that {}.", f, interval, exercise.period, repeats)
+        derivation.say(
+            "{} is given on {} and extended with the period {}, so that {}.",
+            f,
+            interval,
+            exercise.period,
+            repeats,
+        )
         if len(pieces) > 1 and (not exercise.function.has(sp.Piecewise) or exercise.function.has(sp.Abs)):
             derivation.say("Between its break points it is")
             _record_pieces(f, pieces, x, derivation)
-    if any(i.at_end for i in split_impulses(exercise.function, Stretch(x, exercise.low, exercise.high, exercise.assumptions))[1]):
-        derivation.warn("An impulse at an end of the interval counts in full, as if just inside; one that lies at both ends counts half at each.")
+    if any(
+        i.at_end
+        for i in split_impulses(
+            exercise.function, Stretch(x, exercise.low, exercise.high, exercise.assumptions)
+        )[1]
+    ):
+        derivation.warn(
+            "An impulse at an end of the interval counts in full, as if just inside; one that lies at both ends counts half at each."
+        )
     _record_form(exercise, n, derivation)
 
 
@@ -77,7 +104,11 @@ def _record_form(exercise: Exercise, n: sp.Symbol, derivation: Derivation) -> No
 def _orthogonality_words(exercise: Exercise) -> str:
     start = "Multiplying by one harmonic and integrating isolates its coefficient, by orthogonality: "
     crossed = "a sine times a cosine integrates to zero, and " if exercise.kind == "full" else ""
-    return start + crossed + ("for integers {} and {}," if exercise.kind == "complex" else "for positive integers {} and {},")
+    return (
+        start
+        + crossed
+        + ("for integers {} and {}," if exercise.kind == "complex" else "for positive integers {} and {},")
+    )
 
 
 def record_symmetry(exercise: Exercise, symmetry: Parity, n: sp.Symbol, derivation: Derivation) -> None:
@@ -107,15 +138,18 @@ def record_series(expansion: Expansion, derivation: Derivation, role: Role) -> N
             derivation.show(sub("b", n), expansion.sines.shown())
     record_reindexing(pairs, derivation)
     finite = all(c.is_finite for c, _ in pairs)
-    derivation.show(applied(exercise), shown_series(pairs, expansion.lead), relation="=" if finite else "~", boxed=True)
-    if expansion.closed and not finite:
-        terms = first_terms(pairs, 4 if expansion.exponentials or not any(c.is_finite for c, _ in pairs) else 3, expansion.lead)
-        if size(terms) < 250:
-            derivation.say("The first terms are")
-            derivation.show(applied(exercise), terms, relation="~")
+    derivation.show(
+        applied(exercise), shown_series(pairs, expansion.lead), relation="=" if finite else "~", boxed=True
+    )
+    if expansion.closed and not finite and sum(size(c.general) for c, _ in pairs) <= _LONGEST_WRITTEN_OUT:
+        count = 4 if expansion.exponentials or not any(c.is_finite for c, _ in pairs) else 3
+        derivation.say("The first terms are")
+        derivation.show(applied(exercise), first_terms(pairs, count, expansion.lead), relation="~")
     record_conditions(expansion.conditions, n, derivation)
     if not expansion.closed and not exercise.function.has(AppliedUndef):
-        derivation.warn("No closed form was found for the coefficients. They are left as exact integrals, which evaluate numerically.")
+        derivation.warn(
+            "No closed form was found for the coefficients. They are left as exact integrals, which evaluate numerically."
+        )
 
 
 def record_conditions(conditions: tuple[sp.Expr, ...], n: sp.Expr, derivation: Derivation) -> None:
@@ -128,4 +162,6 @@ def record_conditions(conditions: tuple[sp.Expr, ...], n: sp.Expr, derivation: D
         stated[value] = stated.get(value, False) or line is not None
     for value, whole in stated.items():
         derivation.say(f"This holds provided that {{}} is not {'an integer' if whole else 'zero'}.", value)
-        derivation.warn(f"The formulas assume that {value} is not {'an integer' if whole else 'zero'}. For such a value, put it into the problem.")
+        derivation.warn(
+            f"The formulas assume that {value} is not {'an integer' if whole else 'zero'}. For such a value, put it into the problem."
+        )

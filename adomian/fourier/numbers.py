@@ -27,7 +27,10 @@ def evaluated(expr: sp.Expr, n: sp.Symbol, orders: list[int]) -> list[complex]:
     columns = [_integral_values(integral, n, orders) for integral in integrals]
     flat = expr.xreplace(dict(zip(integrals, slots, strict=True)))
     rows = ([sp.Float(v.real) + sp.I * sp.Float(v.imag) for v in row] for row in zip(*columns, strict=True))
-    return [value_at(flat, {n: sp.Integer(k), **dict(zip(slots, row, strict=True))}) for k, row in zip(orders, rows, strict=True)]
+    return [
+        value_at(flat, {n: sp.Integer(k), **dict(zip(slots, row, strict=True))})
+        for k, row in zip(orders, rows, strict=True)
+    ]
 
 
 def _integral_values(integral: sp.Integral, n: sp.Symbol, orders: list[int]) -> list[complex]:
@@ -53,7 +56,9 @@ def coefficient_arrays(expansion: Expansion, highest: int) -> tuple[Array, Array
     """a and b for n = 0 up to the highest."""
     import numpy as np
 
-    a = np.array([*evaluated(expansion.a0, expansion.n, [0]), *coefficient_values(expansion.cosines, highest)])
+    a = np.array(
+        [*evaluated(expansion.a0, expansion.n, [0]), *coefficient_values(expansion.cosines, highest)]
+    )
     b = np.array([0j, *coefficient_values(expansion.sines, highest)])
     return (a, b) if expansion.function.has(sp.I) else (a.real, b.real)
 
@@ -95,7 +100,9 @@ def extension_function(expansion: Expansion) -> Callable[[Any], Any]:
         moved = x - period * np.floor((x + nudge - ends[0]) / period)
         which = np.clip(np.searchsorted(ends, moved + nudge) - 1, 0, len(functions) - 1)
         moved = np.clip(moved, ends[which], ends[which + 1])
-        return np.select([which == k for k in range(len(functions))], [function(moved) for function in functions])
+        return np.select(
+            [which == k for k in range(len(functions))], [function(moved) for function in functions]
+        )
 
     def extension(x: Any) -> Any:
         places = np.asarray(x, dtype=float)
@@ -104,7 +111,9 @@ def extension_function(expansion: Expansion) -> Callable[[Any], Any]:
     return extension
 
 
-def gibbs_peak(partial_sum: Callable[[Any], Any], place: float, rises: bool, wavelength: float) -> tuple[float, float]:
+def gibbs_peak(
+    partial_sum: Callable[[Any], Any], place: float, rises: bool, wavelength: float
+) -> tuple[float, float]:
     """Where the partial sum has its first peak beside a jump, on the high side, and its height there."""
     import numpy as np
 

@@ -42,8 +42,12 @@ class Space:
 
     def integral(self, f: sp.Expr, g: sp.Expr) -> sp.Integral:
         """For display."""
-        factors = [Group(e) if e.is_Add else e for e in (f, _conjugate(g), self.weight) if e != 1] or [sp.S.One]
-        return sp.Integral(Factors(*factors) if len(factors) > 1 else factors[0], (self.x, self.low, self.high))
+        factors = [Group(e) if e.is_Add else e for e in (f, _conjugate(g), self.weight) if e != 1] or [
+            sp.S.One
+        ]
+        return sp.Integral(
+            Factors(*factors) if len(factors) > 1 else factors[0], (self.x, self.low, self.high)
+        )
 
     def product(self, f: sp.Expr, g: sp.Expr, last_resort: bool = True) -> Coefficient:
         """A formula in the last of its integer symbols, with cases for the others."""
@@ -52,22 +56,33 @@ class Space:
         if not self.is_bounded:
             return Coefficient(sp.Dummy(), self._improper(integrand))
         if n is None:
-            return definite_integral(integrand, self.x, self.low, self.high, self.assumptions, last_resort=last_resort)
+            return definite_integral(
+                integrand, self.x, self.low, self.high, self.assumptions, last_resort=last_resort
+            )
         rest, kernel = integrand.as_independent(n, as_Add=False)
         if waves(kernel, self.x) is None:
             return Coefficient(n, sp.Integral(integrand, (self.x, self.low, self.high)), first=_first(n))
-        return project(rest, kernel, self.x, self.low, self.high, n, self.assumptions, _first(n), last_resort=last_resort)
+        return project(
+            rest, kernel, self.x, self.low, self.high, n, self.assumptions, _first(n), last_resort=last_resort
+        )
 
     def _improper(self, integrand: sp.Expr) -> sp.Expr:
         x, t = self.x, sp.Dummy(real=True)
         value = attempt(_SYMPY_SECONDS, lambda: sp.integrate(sp.expand(integrand), (x, self.low, self.high)))
-        if value is not None and not value.has(sp.Integral, sp.Piecewise, sp.nan, sp.oo, -sp.oo, sp.AccumBounds):
+        if value is not None and not value.has(
+            sp.Integral, sp.Piecewise, sp.nan, sp.oo, -sp.oo, sp.AccumBounds
+        ):
             point = sample_values(self.assumptions, integrand, self.low, self.high, but=[x])
             # t from -1 to 1 covers the line, and either half of it a half-line.
             finite = [end for end in (self.low, self.high) if not end.has(sp.oo, -sp.oo)]
             place = sp.Add(*finite) + t / (1 - t**2)
-            ends = [sp.S.Zero if end in finite else sp.Integer(side) for end, side in ((self.low, -1), (self.high, 1))]
-            quadrature = Quadrature(integrand.xreplace({x: place}) * place.diff(t), sp.S.One, (t, sp.Dummy()), ends, point)
+            ends = [
+                sp.S.Zero if end in finite else sp.Integer(side)
+                for end, side in ((self.low, -1), (self.high, 1))
+            ]
+            quadrature = Quadrature(
+                integrand.xreplace({x: place}) * place.diff(t), sp.S.One, (t, sp.Dummy()), ends, point
+            )
             wanted = value_at(value, point)
             if any(abs(got[0] - wanted) <= 1e-9 * size for got, size in quadrature.estimates([0], 4)):
                 return tidy(value)
@@ -109,14 +124,23 @@ class Orthogonal:
     series: sp.Expr | None = None
 
 
-def expand_in_family(f: sp.Expr, family: sp.Expr, n: sp.Symbol, count: int, space: Space, derivation: Derivation) -> Orthogonal:
+def expand_in_family(
+    f: sp.Expr, family: sp.Expr, n: sp.Symbol, count: int, space: Space, derivation: Derivation
+) -> Orthogonal:
     """For every n where the family can be integrated by parts, and else for its first members."""
     first = _first(n)
-    orders = range(first or 0, (first or 0) + count) if first is not None else sorted(range(-count, count), key=lambda k: (abs(k), -k))[:count]
+    orders = (
+        range(first or 0, (first or 0) + count)
+        if first is not None
+        else sorted(range(-count, count), key=lambda k: (abs(k), -k))[:count]
+    )
     members = {k: family.xreplace({n: sp.Integer(k)}) for k in orders}
     if not space.is_bounded or waves(family * _conjugate(family) * space.weight, space.x) is None:
         return expand_in_members(f, members, space, derivation, continues=True)
-    m = sp.Symbol(fresh_index(f, family, space.x, space.weight, space.low, space.high, names="mjlp").name, **n.assumptions0)
+    m = sp.Symbol(
+        fresh_index(f, family, space.x, space.weight, space.low, space.high, names="mjlp").name,
+        **n.assumptions0,
+    )
     other = family.xreplace({n: m})
     crossed = space.product(other, family)
     if crossed.general != 0 or any(k != m and (k + m != 0 or first is None) for k in crossed.exceptions):
@@ -136,7 +160,9 @@ def expand_in_family(f: sp.Expr, family: sp.Expr, n: sp.Symbol, count: int, spac
     _record_expansion(found, family, space, derivation)
     if isinstance(along, Projection):
         record_conditions(along.conditions, n, derivation)
-    return Orthogonal([found.at(k) for k in members], list(members.values()), found.formula, summed([(found, family)]))
+    return Orthogonal(
+        [found.at(k) for k in members], list(members.values()), found.formula, summed([(found, family)])
+    )
 
 
 def _record_expansion(found: Coefficient, family: sp.Expr, space: Space, derivation: Derivation) -> None:
@@ -150,13 +176,18 @@ def _record_expansion(found: Coefficient, family: sp.Expr, space: Space, derivat
         derivation.show(f, first_terms(pairs), relation="~")
 
 
-def expand_in_members(f: sp.Expr, members: dict[int, sp.Expr], space: Space, derivation: Derivation, continues: bool = False) -> Orthogonal:
+def expand_in_members(
+    f: sp.Expr, members: dict[int, sp.Expr], space: Space, derivation: Derivation, continues: bool = False
+) -> Orthogonal:
     norms = {k: space.product(member, member, last_resort=False).formula for k, member in members.items()}
     if 0 in norms.values():
         raise InputError("a member of the family is zero", "Leave it out.")
     exact = [_require_orthogonal(members, norms, pair, space) for pair in combinations(members, 2)]
     derivation.section("Orthogonality")
-    derivation.say(f"The inner product of each two of the {len(members)} members is zero" + ("." if all(exact) else ", to six digits by quadrature."))
+    derivation.say(
+        f"The inner product of each two of the {len(members)} members is zero"
+        + ("." if all(exact) else ", to six digits by quadrature.")
+    )
     derivation.section("Coefficients")
     _record_rule(fresh_index(f, space.x, names="nmj"), space, derivation)
     coefficients = []
@@ -164,13 +195,24 @@ def expand_in_members(f: sp.Expr, members: dict[int, sp.Expr], space: Space, der
         along = space.product(f, member, last_resort=False).formula
         coefficients.append(tidy(along / norms[k]))
         derivation.show(sub("c", k), Factors(1 / norms[k], space.integral(f, member)), coefficients[-1])
-    terms = [Factors(*(Group(e) if e.is_Add else e for e in (c, member))) if member != 1 else c for c, member in zip(coefficients, members.values(), strict=True) if c != 0]
+    terms = [
+        Factors(*(Group(e) if e.is_Add else e for e in (c, member))) if member != 1 else c
+        for c, member in zip(coefficients, members.values(), strict=True)
+        if c != 0
+    ]
     derivation.section("Expansion", "result")
-    derivation.show(sp.Function("f")(space.x), Terms(*terms or [0], *([DOTS] if continues else [])), relation="~", boxed=True)
+    derivation.show(
+        sp.Function("f")(space.x),
+        Terms(*terms or [0], *([DOTS] if continues else [])),
+        relation="~",
+        boxed=True,
+    )
     return Orthogonal(coefficients, list(members.values()))
 
 
-def _require_orthogonal(members: dict[int, sp.Expr], norms: dict[int, sp.Expr], pair: tuple[int, int], space: Space) -> bool:
+def _require_orthogonal(
+    members: dict[int, sp.Expr], norms: dict[int, sp.Expr], pair: tuple[int, int], space: Space
+) -> bool:
     """Whether it is exactly so, rather than in numbers."""
     j, k = pair
     crossed = space.product(members[j], members[k], last_resort=False).formula

@@ -112,12 +112,16 @@ def resonances(shapes: list[Shape], setting: Setting) -> tuple[list[sp.Expr], li
             line = linear_parts(factor, n) if n.is_Symbol and n.is_integer and factor.has(n) else None
             root = tidy(-line[1] / line[0]) if line else None
             if root is None or not all(symbol.is_integer for symbol in root.free_symbols):
-                conditions += [] if _is_nonzero(factor, setting.assumptions) else [factor if other == 0 else other]
+                conditions += (
+                    [] if _is_nonzero(factor, setting.assumptions) else [factor if other == 0 else other]
+                )
             elif root.is_integer or (root.free_symbols and root.is_rational):
                 left = expanded(other.xreplace({n: root}))
                 roots += [root] if left == 0 else []
                 reached = not root.is_number or root.is_positive or not n.is_positive
-                conditions += [left] if left != 0 and reached and not _is_nonzero(left, setting.assumptions) else []
+                conditions += (
+                    [left] if left != 0 and reached and not _is_nonzero(left, setting.assumptions) else []
+                )
     return list(dict.fromkeys(roots)), list(dict.fromkeys(map(_bare, conditions)))
 
 
@@ -128,7 +132,11 @@ def _rate_and_frequency(shape: Shape) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _is_nonzero(expr: sp.Expr, assumptions: Assumptions) -> bool:
-    return not expr.free_symbols or expr in assumptions.nonzero or bool(expr.is_nonzero or assumptions.sign(expr))
+    return (
+        not expr.free_symbols
+        or expr in assumptions.nonzero
+        or bool(expr.is_nonzero or assumptions.sign(expr))
+    )
 
 
 def _bare(condition: sp.Expr) -> sp.Expr:

@@ -87,11 +87,19 @@ class _Task:
         setting, n = self.setting, self.setting.n
         regular, impulses = split_impulses(self.f, self.stretch)
         parts = self._parts(regular, guessing, last_resort)
-        total = sp.Add(*(part.value for part in parts), *(i.sifted(setting.kernel, setting.x) for i in impulses))
+        total = sp.Add(
+            *(part.value for part in parts), *(i.sifted(setting.kernel, setting.x) for i in impulses)
+        )
         general = tidy(self.scale * total, n, setting.assumptions)
+        if any(part.explain for part in parts) and len(values := set(Coefficient(n, general).residues)) == 1:
+            general = values.pop()
         roots, conditions = resonances([shape for part in parts for shape in part.divisors], setting)
         unsafe = sorted({*roots, *(sp.Integer(k) for part in parts for k in part.unsafe)}, key=_rising)
-        special = {int(k) if k.is_Integer else k: self._at(k, guessing, last_resort) for k in unsafe if self._reaches(k)}
+        special = {
+            int(k) if k.is_Integer else k: self._at(k, guessing, last_resort)
+            for k in unsafe
+            if self._reaches(k)
+        }
         special = {k: found for k, found in special.items() if not _covers(general, n, k, found.formula)}
         conditions += [condition for found in special.values() for condition in found.conditions]
         cases = {k: (found, found.working) for k, found in special.items()}
@@ -150,7 +158,11 @@ def _rising(k: sp.Expr) -> tuple[bool, Any]:
 def _covers(general: sp.Expr, n: sp.Expr, k: int | sp.Expr, value: sp.Expr) -> bool:
     """Whether the general formula gives the right value at n = k after all."""
     there = general.xreplace({n: sp.S(k)})
-    return not there.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and not value.has(sp.Piecewise) and tidy(there - value) == 0
+    return (
+        not there.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+        and not value.has(sp.Piecewise)
+        and tidy(there - value) == 0
+    )
 
 
 def _cases(f: sp.Expr, stretch: Stretch) -> list[Piece]:

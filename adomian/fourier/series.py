@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from adomian.algebra.assumptions import Assumptions
-from adomian.algebra.crossings import Stretch, UnknownOrder
+from adomian.algebra.crossings import Stretch, UnknownPlace, UnknownSign
 from adomian.algebra.exponential import waves
 from adomian.algebra.pieces import Piece
 from adomian.algebra.tidy import tidy
@@ -30,7 +30,13 @@ def expand(problem: Problem, derivation: Derivation, kind: str | None = None) ->
 
 
 def expand_function(
-    f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, kind: Kind, assumptions: Assumptions, derivation: Derivation
+    f: sp.Expr,
+    x: sp.Symbol,
+    low: sp.Expr,
+    high: sp.Expr,
+    kind: Kind,
+    assumptions: Assumptions,
+    derivation: Derivation,
 ) -> Expansion:
     """As one step of a longer derivation."""
     return expand_exercise(Exercise(sp.S(f), x, sp.S(low), sp.S(high), kind, assumptions), derivation, "step")
@@ -47,32 +53,38 @@ def expand_exercise(exercise: Exercise, derivation: Derivation, role: Role) -> E
     cosines, sines = (found or Coefficient(n, sp.S.Zero) for found in (real.a, real.b))
     projections, exponentials = [found for found in (real.a0, real.a, real.b) if found], None
     a0 = real.a0.general if real.a0 else sp.S.Zero
+    conditions = tuple(dict.fromkeys(c for found in projections for c in found.conditions))
+    halves = None
     if exercise.kind == "complex":
         whole = sp.Symbol(n.name, integer=True)
-        cosines, sines = (Coefficient(whole, c.general.xreplace({n: whole}), c.exceptions) for c in (cosines, sines))
-        exponentials = _complex_coefficients(exercise, whole, derivation) if directly else _from_real(a0, cosines, sines, derivation)
-    conditions = tuple(dict.fromkeys(c for found in projections for c in found.conditions))
+        if directly:
+            exponentials = _complex_coefficients(exercise, whole, derivation)
+        else:
+            halves = _halves(cosines, sines, derivation)
+            exponentials = _joined(a0, halves, whole)
+        cosines, sines = (
+            Coefficient(whole, c.general.xreplace({n: whole}), c.exceptions) for c in (cosines, sines)
+        )
+        conditions = tuple(condition.xreplace({n: whole}) for condition in conditions)
     closed = all(found.closed for found in projections)
-    expansion = Expansion(exercise, extended, a0, cosines, sines, exponentials, closed, conditions)
+    expansion = Expansion(exercise, extended, a0, cosines, sines, exponentials, closed, conditions, halves)
     record_series(expansion, derivation, role)
     return expansion
 
 
 def _settled(exercise: Exercise, derivation: Derivation) -> tuple[Exercise, list[Piece]]:
     """With what the exercise takes for granted made an assumption, and said so. Refuses what cannot be integrated."""
-    exercise = replace(exercise, assumptions=Stretch(exercise.variable, exercise.low, exercise.high, exercise.assumptions).assumptions)
+    exercise = replace(
+        exercise,
+        assumptions=Stretch(exercise.variable, exercise.low, exercise.high, exercise.assumptions).assumptions,
+    )
     exercise = _with_convergence(exercise, derivation)
     for _ in range(_MOST_ASSUMED):
         try:
             pieces = given_pieces(exercise)
             break
-        except UnknownOrder as error:
-            point, end = error.points
-            if end not in (exercise.low, exercise.high) or not point.is_Symbol or point in exercise.length.free_symbols:
-                raise
-            facts = point - exercise.low, exercise.high - point
-            exercise = replace(exercise, assumptions=exercise.assumptions.with_positive(*facts))
-            derivation.warn(f"The break point is taken to lie inside the interval: {exercise.low} < {point} < {exercise.high}.")
+        except (UnknownPlace, UnknownSign) as error:
+            exercise = _taking_for_granted(error, exercise, derivation)
     else:
         pieces = given_pieces(exercise)
     for piece in pieces:
@@ -80,15 +92,38 @@ def _settled(exercise: Exercise, derivation: Derivation) -> tuple[Exercise, list
     return exercise, pieces
 
 
+def _taking_for_granted(
+    error: UnknownPlace | UnknownSign, exercise: Exercise, derivation: Derivation
+) -> Exercise:
+    """A lone name is taken to be a positive amplitude, or a place inside the interval; anything more is asked about."""
+    point, end = error.points
+    name = point.as_coeff_Mul()[1]
+    if not name.is_Symbol or name in exercise.length.free_symbols:
+        raise error
+    if isinstance(error, UnknownSign):
+        facts, words = [name], f"{name} is taken to be positive."
+    elif end in (exercise.low, exercise.high):
+        facts = [point - exercise.low, exercise.high - point]
+        words = f"The break point is taken to lie inside the interval: {exercise.low} < {point} < {exercise.high}."
+    else:
+        raise error
+    derivation.warn(words)
+    return replace(exercise, assumptions=exercise.assumptions.with_positive(*facts))
+
+
 def _with_convergence(exercise: Exercise, derivation: Derivation) -> Exercise:
     f, x = exercise.function, exercise.variable
-    if not exercise.parameters or not any(node.has(x) for node in (*f.atoms(sp.log), *(p for p in f.atoms(sp.Pow) if p.exp.is_negative))):
+    if not exercise.parameters or not any(
+        node.has(x) for node in (*f.atoms(sp.log), *(p for p in f.atoms(sp.Pow) if not p.exp.is_positive))
+    ):
         return exercise
     from adomian.fourier.generating import convergence_facts
 
     facts = convergence_facts(f, x, exercise.assumptions)
     if facts:
-        derivation.warn(f"To keep the function finite, it is taken that {' and '.join(f'{fact} > 0' for fact in facts)}.")
+        derivation.warn(
+            f"To keep the function integrable, it is taken that {' and '.join(f'{fact} > 0' for fact in facts)}."
+        )
     return replace(exercise, assumptions=exercise.assumptions.with_positive(*facts))
 
 
@@ -101,8 +136,16 @@ class _Real:
     b: Projection | None
 
 
-def _real_coefficients(exercise: Exercise, pieces: list[Piece], n: sp.Symbol, derivation: Derivation) -> _Real:
-    f, x, low, high, assumptions = exercise.function, exercise.variable, exercise.low, exercise.high, exercise.assumptions
+def _real_coefficients(
+    exercise: Exercise, pieces: list[Piece], n: sp.Symbol, derivation: Derivation
+) -> _Real:
+    f, x, low, high, assumptions = (
+        exercise.function,
+        exercise.variable,
+        exercise.low,
+        exercise.high,
+        exercise.assumptions,
+    )
     scale = 2 / exercise.length
     symmetry: Parity | None = "odd" if exercise.kind == "sine" else "even"
     if not exercise.half_range and (symmetry := parity(exercise, pieces)):
@@ -124,15 +167,24 @@ def _real_coefficients(exercise: Exercise, pieces: list[Piece], n: sp.Symbol, de
     return _Real(a0, a, b)
 
 
-def _is_own_series(exercise: Exercise, pieces: list[Piece], symmetry: Parity | None, derivation: Derivation) -> bool:
+def _is_own_series(
+    exercise: Exercise, pieces: list[Piece], symmetry: Parity | None, derivation: Derivation
+) -> bool:
     """A trigonometric polynomial of the right period needs no integrals in its steps."""
     x = exercise.variable
-    found = waves(pieces[0].value, x) if len(pieces) == 1 and not exercise.function.has(sp.DiracDelta) else None
+    found = (
+        waves(pieces[0].value, x) if len(pieces) == 1 and not exercise.function.has(sp.DiracDelta) else None
+    )
     if found is None or exercise.origin != 0:
         return False
     for shape, row in found.items():
         fits = not exercise.half_range or (shape.phase == 0 and shape.sine == (symmetry == "odd"))
-        if len(row) > 1 or shape.rate != 0 or not fits or not tidy(shape.frequency / exercise.frequency).is_Integer:
+        if (
+            len(row) > 1
+            or shape.rate != 0
+            or not fits
+            or not tidy(shape.frequency / exercise.frequency).is_Integer
+        ):
             return False
     derivation.section("Coefficients")
     derivation.say(
@@ -146,21 +198,50 @@ def _is_own_series(exercise: Exercise, pieces: list[Piece], symmetry: Parity | N
 def _complex_coefficients(exercise: Exercise, n: sp.Symbol, derivation: Derivation) -> Coefficient:
     kernel = 1 / modes(exercise, n)[2]
     derivation.section("Coefficients")
-    found = project(exercise.function, kernel, exercise.variable, exercise.low, exercise.high, n, exercise.assumptions, None, 1 / exercise.period)
+    found = project(
+        exercise.function,
+        kernel,
+        exercise.variable,
+        exercise.low,
+        exercise.high,
+        n,
+        exercise.assumptions,
+        None,
+        1 / exercise.period,
+    )
     found.record(derivation, sub("c", n))
     return found
 
 
-def _from_real(a0: sp.Expr, cosines: Coefficient, sines: Coefficient, derivation: Derivation) -> Coefficient:
-    n = cosines.n
-    a, b = (c.general.xreplace({n: abs(n)}) for c in (cosines, sines))
-    exceptions: dict[int | sp.Expr, sp.Expr] = {0: a0 / 2}
-    for k in sorted({*cosines.exceptions, *sines.exceptions}):
-        exceptions |= {side * k: tidy((cosines.at(k) - side * sp.I * sines.at(k)) / 2) for side in (1, -1)}
+def _halves(
+    cosines: Coefficient, sines: Coefficient, derivation: Derivation
+) -> tuple[Coefficient, Coefficient]:
+    """c_n and c_(-n) for positive n."""
+    n, keys = cosines.n, sorted({*cosines.exceptions, *sines.exceptions})
     derivation.say(
         "The complex coefficients follow from the real ones: {}, and for positive {}, {} and {}.",
         chain(sub("c", 0), "=", sub("a", 0) / 2),
         n,
         *(chain(sub("c", side * n), "=", (sub("a", n) - side * sp.I * sub("b", n)) / 2) for side in (1, -1)),
     )
-    return Coefficient(n, (a - sp.I * sp.sign(n) * b) / 2, exceptions, None)
+    forward, backward = (
+        Coefficient(
+            n,
+            tidy((cosines.general + i * sines.general) / 2, n),
+            {k: tidy((cosines.at(k) + i * sines.at(k)) / 2) for k in keys},
+        )
+        for i in (-sp.I, sp.I)
+    )
+    return forward, backward
+
+
+def _joined(a0: sp.Expr, halves: tuple[Coefficient, Coefficient], n: sp.Symbol) -> Coefficient:
+    forward, backward = halves
+    exceptions = {0: a0 / 2, **forward.exceptions, **{-k: value for k, value in backward.exceptions.items()}}
+    if forward.general == backward.general:
+        return Coefficient(n, forward.general.xreplace({forward.n: abs(n)}), exceptions, None)
+    cases = (
+        (forward.general.xreplace({forward.n: n}), n > 0),
+        (backward.general.xreplace({forward.n: -n}), True),
+    )
+    return Coefficient(n, sp.Piecewise(*cases), exceptions, None)

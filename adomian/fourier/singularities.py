@@ -1,6 +1,7 @@
 """Where a function is infinite or not real, and whether it can be integrated there."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
@@ -10,7 +11,8 @@ from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.crossings import NoExactZero, Stretch, UnknownOrder, in_order, sample_values
 from adomian.algebra.exponential import waves
 from adomian.algebra.pieces import Piece, split_pieces
-from adomian.algebra.quadrature import compiled
+from adomian.algebra.quadrature import Compiled, compiled
+from adomian.algebra.quotients import expanded
 from adomian.errors import InputError
 
 _POLES = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.coth: sp.sinh, sp.csch: sp.sinh}
@@ -27,7 +29,11 @@ def _tests(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
         elif isinstance(node, sp.log | sp.Abs | sp.sign | sp.Heaviside):
             yield node.args[0]
         elif node.is_Pow and not (node.exp.is_Integer and node.exp > 0):
-            yield node.base
+            yield (
+                expanded(sum(part**2 for part in node.base.as_real_imag()))
+                if node.base.has(sp.I)
+                else node.base
+            )
         elif isinstance(node, sp.asin | sp.acos | sp.atanh):
             yield from (node.args[0] - 1, node.args[0] + 1)
         elif isinstance(node, sp.Max | sp.Min):
@@ -41,7 +47,11 @@ def trouble_points(piece: Piece, x: sp.Symbol, point: Mapping[sp.Symbol, sp.Expr
 
     A place with no exact form is a Float.
     """
-    value, low, high = (expr.xreplace(point) for expr in (piece.value, piece.low, piece.high))
+    return _trouble_points(x, *(expr.xreplace(point) for expr in (piece.value, piece.low, piece.high)))
+
+
+@lru_cache(maxsize=64)
+def _trouble_points(x: sp.Symbol, value: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
     stretch, places = Stretch(x, low, high, Assumptions()), [low, high]
     for test in dict.fromkeys(_tests(value, x)):
         try:
@@ -64,13 +74,16 @@ def smooth_pieces(f: sp.Expr, stretch: Stretch) -> list[Piece]:
         return [Piece(f, stretch.low, stretch.high)]
 
 
+@lru_cache(maxsize=64)
 def require_integrable(piece: Piece, x: sp.Symbol, assumptions: Assumptions) -> None:
     """Refuse a piece that is not real, or whose integral diverges."""
     if waves(piece.value, x) is not None or piece.value.atoms(sp.core.function.AppliedUndef):
         return
     _require_known_poles(piece, x, assumptions)
     point = sample_values(assumptions, piece.value, piece.low, piece.high, but=[x])
-    where = " (with " + ", ".join(f"{s} = {float(v):.3g}" for s, v in point.items()) + ", say)" if point else ""
+    where = (
+        " (with " + ", ".join(f"{s} = {float(v):.3g}" for s, v in point.items()) + ", say)" if point else ""
+    )
     for low, high in pairwise(trouble_points(piece, x, point)):
         with ctx.workprec(_BITS):
             function, a, b = (compiled(expr, [x], point) for expr in (piece.value, low, high))
@@ -102,10 +115,10 @@ def _require_known_poles(piece: Piece, x: sp.Symbol, assumptions: Assumptions) -
                 continue
 
 
-def _diverges(function: object, start: acb, towards: acb, exact: bool) -> bool:
+def _diverges(function: Compiled, start: acb, towards: acb, exact: bool) -> bool:
     """An integrable function grows more slowly than 1/(h log h) at the distance h."""
     sizes = []
     for digits in (40, 80) if exact else (5, 10):
         distances = [(towards - start) * k / 10**digits for k in (1, 2, 3)]
-        sizes.append(max(abs((function(start + h) * h * digits).mid()) for h in distances))  # type: ignore[operator]
+        sizes.append(max(abs((function(start + h) * h * digits).mid()) for h in distances))
     return not sizes[1].is_finite() or bool(sizes[1] > 0.9 * sizes[0] and sizes[1] > 1e-30)

@@ -59,14 +59,23 @@ class _Seam:
 
 
 class Smoothness:
-    """``known`` is False for an arbitrary function, impulses, and corners whose place has no exact form."""
+    """``known`` is False for an arbitrary function or power, impulses, and corners whose place has no exact form."""
 
     def __init__(self, expansion: Expansion) -> None:
         exercise = expansion.exercise
         self._x = exercise.variable
-        self._point = sample_values(exercise.assumptions, exercise.function, exercise.low, exercise.high, but=[self._x])
+        self._point = sample_values(
+            exercise.assumptions, exercise.function, exercise.low, exercise.high, but=[self._x]
+        )
         self._elementary = all(waves(piece.value, self._x) is not None for piece in expansion.pieces)
-        pieces = None if exercise.function.has(AppliedUndef, sp.DiracDelta) else self._cut(expansion.pieces)
+        powers = any(
+            p.base.has(self._x) and p.exp.free_symbols - {self._x} for p in exercise.function.atoms(sp.Pow)
+        )
+        pieces = (
+            None
+            if powers or exercise.function.has(AppliedUndef, sp.DiracDelta)
+            else self._cut(expansion.pieces)
+        )
         self.known = pieces is not None
         self.pieces = pieces or []
         self._seams = [_Seam(*pair) for pair in pairwise([*self.pieces, *self.pieces[:1]])]
@@ -96,15 +105,23 @@ class Smoothness:
         place = place.xreplace(self._point)
         if self._elementary:
             return value_at(value, self._point | {self._x: place})
-        near, nearer = (value_at(value, self._point | {self._x: place + side * step}) for step in (_NEAR, _NEARER))
+        near, nearer = (
+            value_at(value, self._point | {self._x: place + side * step}) for step in (_NEAR, _NEARER)
+        )
         return nearer if cmath.isfinite(nearer) and abs(near - nearer) < 1e-3 * (1 + abs(nearer)) else None
 
     def jumps(self) -> list[Jump]:
         found = []
         for seam in self._seams:
-            left, right = self._near(seam.before.value, seam.before.high, -1), self._near(seam.after.value, seam.after.low, 1)
+            left, right = (
+                self._near(seam.before.value, seam.before.high, -1),
+                self._near(seam.after.value, seam.after.low, 1),
+            )
             if left is not None and right is not None and not self._same(left, right):
-                sides = self.limit(seam.before, seam.before.high, -1), self.limit(seam.after, seam.after.low, 1)
+                sides = (
+                    self.limit(seam.before, seam.before.high, -1),
+                    self.limit(seam.after, seam.after.low, 1),
+                )
                 found += [Jump(seam.before.high, *sides)] if None not in sides else []
         return found
 
@@ -114,7 +131,10 @@ class Smoothness:
         for order in range(self.orders_tested):
             found = []
             for seam in self._seams:
-                left, right = self._near(values[seam.before], seam.before.high, -1), self._near(values[seam.after], seam.after.low, 1)
+                left, right = (
+                    self._near(values[seam.before], seam.before.high, -1),
+                    self._near(values[seam.after], seam.after.low, 1),
+                )
                 if left is None or right is None or not self._same(left, right):
                     found.append(Roughness(order, seam.before.high, None not in (left, right)))
             if found:
@@ -134,10 +154,17 @@ class Smoothness:
             return False
         value, low, high = self.pieces[0].value, self.pieces[0].low, self.pieces[0].high
         wider = Piece(value, low - (high - low) / 7, high)
-        return value.xreplace({self._x: self._x + high - low}).expand() == value.expand() and len(trouble_points(wider, self._x, self._point)) == 2
+        return (
+            value.xreplace({self._x: self._x + high - low}).expand() == value.expand()
+            and len(trouble_points(wider, self._x, self._point)) == 2
+        )
 
     def _same(self, left: complex, right: complex) -> bool:
-        return abs(left - right) <= 1e-13 * max(abs(left), abs(right)) if self._elementary else _close(left, right)
+        return (
+            abs(left - right) <= 1e-13 * max(abs(left), abs(right))
+            if self._elementary
+            else _close(left, right)
+        )
 
 
 def _close(a: complex, b: complex) -> bool:

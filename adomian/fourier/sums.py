@@ -41,7 +41,9 @@ def _progression(coefficient: Coefficient) -> _Progression:
 def fresh_index(*exprs: sp.Basic, names: str = "kmjlpq") -> sp.Symbol:
     taken = {symbol.name for symbol in sp.Tuple(*exprs).atoms(sp.Symbol)}
     spare = (f"{names[0]}_{k}" for k in count(1))
-    name = next((name for name in names if name not in taken), None) or next(s for s in spare if s not in taken)
+    name = next((name for name in names if name not in taken), None) or next(
+        s for s in spare if s not in taken
+    )
     return sp.Symbol(name, integer=True, positive=True)
 
 
@@ -64,7 +66,11 @@ def _groups(pairs: Pairs) -> dict[_Progression, Pairs]:
 
 def term(pairs: Pairs, k: int) -> sp.Expr:
     """All that the series has at n = k."""
-    live = [(c, mode) for c, mode in pairs if (c.first is None or k >= c.first) and (k in c.exceptions or not c.is_finite)]
+    live = [
+        (c, mode)
+        for c, mode in pairs
+        if (c.first is None or k >= c.first) and (k in c.exceptions or not c.is_finite)
+    ]
     return sp.Add(*(c.at(k) * mode.xreplace({c.n: sp.Integer(k)}) for c, mode in live))
 
 
@@ -92,7 +98,10 @@ def series_parts(pairs: Pairs) -> list[sp.Expr]:
     sums: list[sp.Expr] = []
     for c, mode in pairs:
         if c.is_finite:
-            singles += [(k if isinstance(k, int) else math.inf, v * mode.xreplace({c.n: sp.S(k)})) for k, v in c.exceptions.items()]
+            singles += [
+                (k if isinstance(k, int) else math.inf, v * mode.xreplace({c.n: sp.S(k)}))
+                for k, v in c.exceptions.items()
+            ]
     for progression, group in _groups(pairs).items():
         written, runs = _group_parts(group, progression, _index(pairs))
         singles += [(k, term(group, k)) for k in written]
@@ -105,12 +114,16 @@ def _group_parts(group: Pairs, progression: _Progression, k: sp.Symbol) -> tuple
     n, firsts = group[0][0].n, [c.first or 0 for c, _ in group]
     keys = {key for c, _ in group for key in c.exceptions} | set(range(min(firsts), max(firsts)))
     if not all(isinstance(key, int) for key in keys):
-        return [], [sp.Sum(c.formula * mode, (n, -sp.oo if c.first is None else c.first, sp.oo)) for c, mode in group]
+        return [], [
+            sp.Sum(c.formula * mode, (n, -sp.oo if c.first is None else c.first, sp.oo)) for c, mode in group
+        ]
     step, back = progression.step, progression.back
     if step == 1:
         k, summand = n, sp.Add(*(c.general * mode for c, mode in group))
     else:
-        summand = sp.Add(*(_moved(c, k, progression) * mode.xreplace({n: step * k - back}) for c, mode in group))
+        summand = sp.Add(
+            *(_moved(c, k, progression) * mode.xreplace({n: step * k - back}) for c, mode in group)
+        )
     written, sums = sorted(keys), []
     start = -sp.oo if _two_sided(group) else -((-min(firsts) - back) // step)
     for gap in (place for key in sorted(keys) if (place := progression.place(key)) is not None):
@@ -166,7 +179,8 @@ def record_reindexing(pairs: Pairs, derivation: Derivation) -> None:
         if progression.step > 1:
             n, new = group[0][0].n, progression.step * _index(pairs) - progression.back
             derivation.say(
-                ("The" if len(groups) == 1 else "In one sum the") + " general term vanishes unless {}, so the sum is taken over {}.",
+                ("The" if len(groups) == 1 else "In one sum the")
+                + " general term vanishes unless {}, so the sum is taken over {}.",
                 chain(n, "=", new),
                 _index(pairs),
             )

@@ -56,9 +56,14 @@ class _NoFormula(Exception):
 
 def _moments(found: Waves, rule: _Rule) -> Iterator[sp.Expr]:
     for shape, row in found.items():
-        moved = sp.Add(*(c * (rule.origin + rule.unit * _Y) ** k for k, c in enumerate(row))) * sp.exp(shape.shift)
+        moved = sp.Add(*(c * (rule.origin + rule.unit * _Y) ** k for k, c in enumerate(row))) * sp.exp(
+            shape.shift
+        )
         w, phase = tidy(shape.frequency * rule.unit), shape.frequency * rule.origin + shape.phase
-        weights = {shape.sine: oscillation(phase, False), not shape.sine: oscillation(phase, True) * (1 if shape.sine else -1)}
+        weights = {
+            shape.sine: oscillation(phase, False),
+            not shape.sine: oscillation(phase, True) * (1 if shape.sine else -1),
+        }
         for k, c in enumerate(polynomial_coefficients(moved, _Y) or ()):
             for sine, weight in weights.items():
                 if weight != 0 and expanded(c) != 0 and not (sine and w == 0):
@@ -67,7 +72,11 @@ def _moments(found: Waves, rule: _Rule) -> Iterator[sp.Expr]:
 
 def _semicircle(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
     """A power of a quadratic, from one root to the other or to the middle."""
-    row = polynomial_coefficients(factor.base, setting.x) if factor.is_Pow and not factor.exp.has(setting.x) else None
+    row = (
+        polynomial_coefficients(factor.base, setting.x)
+        if factor.is_Pow and not factor.exp.has(setting.x)
+        else None
+    )
     if row is None or len(row) != 3 or factor.exp.is_Integer:
         return None
     centre, power = tidy(-row[1] / (2 * row[2])), factor.exp
@@ -84,27 +93,45 @@ def _semicircle(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None
                 raise _NoFormula
             return _ZERO
         if w == 0:
-            return height * sp.gamma(sp.Rational(k + 1, 2)) * sp.gamma(power + 1) / sp.gamma(order + 1 + sp.Rational(k, 2))
+            return (
+                height
+                * sp.gamma(sp.Rational(k + 1, 2))
+                * sp.gamma(power + 1)
+                / sp.gamma(order + 1 + sp.Rational(k, 2))
+            )
         # Each power of y is a derivative in w, and that of J_v/w^v is -w J_(v+1)/w^(v+1).
         slot = sp.Dummy()
         weights = [sp.S.One]
         for _ in range(k):
-            weights = [a.diff(slot) - slot * b for a, b in zip([*weights, _ZERO], [_ZERO, *weights], strict=True)]
+            weights = [
+                a.diff(slot) - slot * b for a, b in zip([*weights, _ZERO], [_ZERO, *weights], strict=True)
+            ]
         u = w if order.is_Integer else abs(w)
-        total = sp.Add(*(c.xreplace({slot: w}) * sp.besselj(order + j, u) / u ** (order + j) for j, c in enumerate(weights)))
+        total = sp.Add(
+            *(
+                c.xreplace({slot: w}) * sp.besselj(order + j, u) / u ** (order + j)
+                for j, c in enumerate(weights)
+            )
+        )
         return (-1) ** ((k + 1) // 2) * height * sp.sqrt(sp.pi) * sp.gamma(power + 1) * 2**order * total
 
     y, w = sp.symbols("y w")
     known = sp.sqrt(sp.pi) * sp.gamma(power + 1) * (2 / w) ** order * sp.besselj(order, w)
     identity = chain(sp.Integral((1 - y**2) ** power * sp.cos(w * y), (y, -1, 1)), "=", known)
-    return _Rule(centre, radius, moment, sentence("Poisson's integral for the Bessel function applies: {}.", identity))
+    return _Rule(
+        centre, radius, moment, sentence("Poisson's integral for the Bessel function applies: {}.", identity)
+    )
 
 
 def _shifted(base: sp.Expr, piece: Piece, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr, list[sp.Expr]] | None:
     """``(origin, unit, ends)`` for y equal to the base, if that is linear."""
     if not (line := linear_parts(base, x)):
         return None
-    return tidy(-line[1] / line[0]), 1 / line[0], [tidy(base.xreplace({x: end})) for end in (piece.low, piece.high)]
+    return (
+        tidy(-line[1] / line[0]),
+        1 / line[0],
+        [tidy(base.xreplace({x: end})) for end in (piece.low, piece.high)],
+    )
 
 
 def _power(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
@@ -121,7 +148,9 @@ def _power(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
     return _Rule(
         origin,
         unit,
-        lambda k, w, sine: _power_primitive(factor.exp + k, w, sine, high) - _power_primitive(factor.exp + k, w, sine, low),
+        lambda k, w, sine: (
+            _power_primitive(factor.exp + k, w, sine, high) - _power_primitive(factor.exp + k, w, sine, low)
+        ),
         sentence(reason),
     )
 
@@ -163,7 +192,12 @@ def _logarithm(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
         return total
 
     reason = "Integration by parts removes the logarithm, and leaves the sine and cosine integrals Si and Ci."
-    return _Rule(origin, unit, lambda k, w, sine: primitive(k, w, sine, high) - primitive(k, w, sine, low), sentence(reason))
+    return _Rule(
+        origin,
+        unit,
+        lambda k, w, sine: primitive(k, w, sine, high) - primitive(k, w, sine, low),
+        sentence(reason),
+    )
 
 
 def _gaussian(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
@@ -181,7 +215,9 @@ def _gaussian(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
             rising = sp.erfi(y) if w == 0 else -sp.I * sp.erfc(w / 2 - sp.I * y)
             error = rising if sign > 0 else sp.erf(y - sp.I * w / 2)
             return sp.sqrt(sp.pi) * sp.exp(sign * w**2 / 4) * error / 2
-        edge = y ** (k - 1) * sp.exp(sign * y**2) * (oscillation(w * y, False) + sp.I * oscillation(w * y, True))
+        edge = (
+            y ** (k - 1) * sp.exp(sign * y**2) * (oscillation(w * y, False) + sp.I * oscillation(w * y, True))
+        )
         lower = (k - 1) * primitive(k - 2, w, y) if k > 1 else _ZERO
         return sign * (edge - lower - sp.I * w * primitive(k - 1, w, y)) / 2
 
@@ -193,5 +229,7 @@ def _gaussian(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
         backward = forward.xreplace({sp.I: -sp.I})
         return height * ((forward - backward) / (2 * sp.I) if sine else (forward + backward) / 2)
 
-    reason = "Completing the square leads to the error function of a complex argument; the imaginary parts cancel."
+    reason = (
+        "Completing the square leads to the error function of a complex argument; the imaginary parts cancel."
+    )
     return _Rule(centre, unit, moment, sentence(reason))

@@ -32,14 +32,18 @@ class Working:
     special: Mapping[int | sp.Expr, tuple[Coefficient, "Working"]]
 
 
-def record_projection(result: Coefficient, working: Working, name: sp.Expr | None, derivation: Derivation) -> None:
+def record_projection(
+    result: Coefficient, working: Working, name: sp.Expr | None, derivation: Derivation
+) -> None:
     n = working.setting.n
     _record_general(result.general, working, name, derivation)
     for count, (k, (special, own)) in enumerate(working.special.items()):
         label = name.xreplace({n: sp.S(k)}) if name is not None else None
         if count == 0:
             places = Listed(*(chain(n, "=", key) for key in working.special))
-            derivation.say("That working does not hold for {}, where the integral is taken by itself.", places)
+            derivation.say(
+                "That working does not hold for {}, where the integral is taken by itself.", places
+            )
         if len(working.special) > _MOST_EXCEPTIONS_WORKED:
             derivation.show(_integrals(own) if label is None else label, special.formula)
         else:
@@ -59,7 +63,9 @@ def _record_general(value: sp.Expr, working: Working, name: sp.Expr | None, deri
     if not parts:
         derivation.show(*head, value)
         return
-    if any(_has_wave(part.piece.value, working.setting.x) for part in parts) and _has_wave(working.setting.kernel, working.setting.x):
+    if any(_has_wave(part.piece.value, working.setting.x) for part in parts) and _has_wave(
+        working.setting.kernel, working.setting.x
+    ):
         derivation.say("Each product of sines and cosines is first written as a sum.")
     steps = [_scaled(working.scale, [_bracket(part, working.setting) for part in parts]), _at_limits(working)]
     steps = [step for step in steps if step is not None and size(step) <= 2 * _LONGEST_STEP]
@@ -83,7 +89,9 @@ def _record_mixed(working: Working, derivation: Derivation) -> None:
                 derivation.show(_integral(part.piece, setting), *middle, tidy(part.value, setting.n))
     for impulse in working.impulses:
         value = tidy(impulse.sifted(setting.kernel, setting.x), setting.n)
-        derivation.say("The impulse at {} picks out the value {}.", chain(setting.x, "=", impulse.place), value)
+        derivation.say(
+            "The impulse at {} picks out the value {}.", chain(setting.x, "=", impulse.place), value
+        )
 
 
 def _has_wave(expr: sp.Expr, x: sp.Symbol) -> bool:
@@ -92,7 +100,11 @@ def _has_wave(expr: sp.Expr, x: sp.Symbol) -> bool:
 
 def _integral(piece: Piece, setting: Setting) -> sp.Integral:
     parts = [part for part in (piece.value, setting.kernel) if part != 1] or [sp.S.One]
-    integrand = parts[0] if len(parts) == 1 else Factors(*(Group(p) if p.is_Add or p.could_extract_minus_sign() else p for p in parts))
+    integrand = (
+        parts[0]
+        if len(parts) == 1
+        else Factors(*(Group(p) if p.is_Add or p.could_extract_minus_sign() else p for p in parts))
+    )
     return sp.Integral(integrand, (setting.x, piece.low, piece.high))
 
 
@@ -120,7 +132,10 @@ def _written(part: Part, setting: Setting, place: sp.Expr, n: sp.Expr) -> list[s
 
 
 def _shape(shape: Shape, place: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-    exponent, angle = (_argument(a * place + b).xreplace(values) for a, b in ((shape.rate, shape.shift), (shape.frequency, shape.phase)))
+    exponent, angle = (
+        _argument(a * place + b).xreplace(values)
+        for a, b in ((shape.rate, shape.shift), (shape.frequency, shape.phase))
+    )
     function = sp.sin if shape.sine else sp.cos
     return sp.exp(exponent) * function(angle, evaluate=not angle.has(*values.values()))
 

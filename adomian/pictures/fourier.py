@@ -6,7 +6,13 @@ import numpy as np
 import sympy as sp
 
 from adomian.fourier.expansion import Expansion
-from adomian.fourier.numbers import Array, coefficient_arrays, extension_function, gibbs_peak, partial_sum_function
+from adomian.fourier.numbers import (
+    Array,
+    coefficient_arrays,
+    extension_function,
+    gibbs_peak,
+    partial_sum_function,
+)
 from adomian.fourier.smoothness import Jump, Smoothness
 from adomian.pictures.inputs import label
 from adomian.pictures.model import Curve, Lines, Note, Panel, Picture
@@ -22,7 +28,9 @@ def fourier_picture(expansion: Expansion, highest: int | None) -> Picture:
     drawing = _Drawing(expansion, highest or _HIGHEST)
     orders = drawing.orders
     few = sorted({orders[0], orders[min(2, len(orders) - 1)], orders[-1]})
-    kind = {"full": "Fourier series", "complex": "Complex Fourier series"}.get(expansion.kind, f"Fourier {expansion.kind} series")
+    kind = {"full": "Fourier series", "complex": "Complex Fourier series"}.get(
+        expansion.kind, f"Fourier {expansion.kind} series"
+    )
     return Picture(
         f"{kind} of {drawing.name}",
         [drawing.extension(), drawing.partial_sums(few, annotated=True), drawing.spectrum()],
@@ -51,18 +59,28 @@ class _Drawing:
             Curve(*self._graph(low, high), f"{which} extension", "faint"),
             Curve(*self._graph(float(exercise.low), float(exercise.high)), self.name, "reference"),
         ]
-        means = [(float(j.place) + k * self.period, complex(j.mean).real) for j in self.jumps for k in range(-2, 2)]
+        means = [
+            (float(j.place) + k * self.period, complex(j.mean).real) for j in self.jumps for k in range(-2, 2)
+        ]
         if dots := [dot for dot in means if low - 1e-9 <= dot[0] <= high + 1e-9]:
             curves.append(Curve(*np.transpose(dots), "sum at a jump", "points"))
-        return Lines(f"The function and its {which} extension", self.x_label, self.name, curves, y_range=self._range())
+        return Lines(
+            f"The function and its {which} extension", self.x_label, self.name, curves, y_range=self._range()
+        )
 
     def partial_sums(self, orders: Sequence[int], annotated: bool = False) -> Panel:
         low, high = self.breaks[0] - self.period / 8, self.breaks[-1] + self.period / 8
         x = np.linspace(low, high, min(max(_POINTS, 24 * self.orders[-1]), 20 * _POINTS))
         curves = [Curve(*self._graph(low, high), self.name, "reference")]
         curves += [Curve(x, np.real(self._sum(k)(x)), f"up to n = {k}") for k in orders]
-        notes = [self._overshoot(max(self.jumps, key=lambda j: abs(complex(j.overshoot))))] if annotated and self.jumps else []
-        return Lines("Partial sums", self.x_label, self.name, curves, [n for n in notes if n], y_range=self._range())
+        notes = (
+            [self._overshoot(max(self.jumps, key=lambda j: abs(complex(j.overshoot))))]
+            if annotated and self.jumps
+            else []
+        )
+        return Lines(
+            "Partial sums", self.x_label, self.name, curves, [n for n in notes if n], y_range=self._range()
+        )
 
     def spectrum(self) -> Panel:
         a, b = self.a[: _MOST_STEMS + 1], self.b[: _MOST_STEMS + 1]
@@ -70,8 +88,14 @@ class _Drawing:
         index = label(self.expansion.n)
         if self.expansion.kind == "complex":
             sizes = np.abs(np.concatenate([(a + 1j * b)[:0:-1], a - 1j * b])) / 2
-            return Lines("Spectrum", index, "|cₙ|", [Curve(np.arange(1 - len(a), len(a)), sizes, style="stems")])
-        shown = [(name, first, np.real(values)) for name, first, values in (("aₙ", 0, a), ("bₙ", 1, b)) if values.any()]
+            return Lines(
+                "Spectrum", index, "|cₙ|", [Curve(np.arange(1 - len(a), len(a)), sizes, style="stems")]
+            )
+        shown = [
+            (name, first, np.real(values))
+            for name, first, values in (("aₙ", 0, a), ("bₙ", 1, b))
+            if values.any()
+        ]
         curves = [Curve(n[first:], values[first:], name, "stems") for name, first, values in shown]
         return Lines("Spectrum", index, "coefficient", curves or [Curve(n, np.real(a), style="stems")])
 

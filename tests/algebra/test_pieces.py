@@ -56,7 +56,10 @@ def test_symbolic_break_points_are_ordered_by_the_assumptions():
 
 
 def test_a_symbolic_frequency():
-    assert [p.high for p in split_pieces(abs(sp.sin(a * x)), x, 0, 2 * pi / a, NOTHING)] == [pi / a, 2 * pi / a]
+    assert [p.high for p in split_pieces(abs(sp.sin(a * x)), x, 0, 2 * pi / a, NOTHING)] == [
+        pi / a,
+        2 * pi / a,
+    ]
 
 
 def test_a_condition_on_another_variable_is_kept():

@@ -17,7 +17,9 @@ angles = st.builds(
     st.sampled_from([0, 0, a, n * pi * (L - a) / L]),
 )
 leaves = st.one_of(
-    st.sampled_from([n, a, L, pi, sp.I, sp.sqrt(3), sp.sqrt(a + L), (-1) ** n, a ** (n - 1), sp.exp(a), sp.exp(-a)]),
+    st.sampled_from(
+        [n, a, L, pi, sp.I, sp.sqrt(3), sp.sqrt(a + L), (-1) ** n, a ** (n - 1), sp.exp(a), sp.exp(-a)]
+    ),
     st.integers(-3, 3).map(sp.Integer),
     st.builds(lambda f, u: f(u), st.sampled_from([sp.sin, sp.cos, lambda u: sp.exp(sp.I * u)]), angles),
 )

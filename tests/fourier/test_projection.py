@@ -112,7 +112,9 @@ def test_impulses(f, value):
     assert sp.expand(project(f, cos(n * x), x, 0, pi, n, KNOWN).general - value) == 0
 
 
-@pytest.mark.parametrize("f", [1 / x, sp.tan(x), 1 / (1 - cos(x)), 1 / (x * log(x / 4)), 1 / (cos(x) - x), exp(1 / x)])
+@pytest.mark.parametrize(
+    "f", [1 / x, sp.tan(x), 1 / (1 - cos(x)), 1 / (x * log(x / 4)), 1 / (cos(x) - x), exp(1 / x)]
+)
 def test_a_divergent_integral_is_refused(f):
     with pytest.raises(InputError, match="not integrable"):
         definite_integral(f, x, 0, 2, KNOWN)
@@ -131,10 +133,14 @@ def test_a_missed_exception_is_never_returned(monkeypatch):
         project(sin(x), sin(n * x), x, 0, pi, n, KNOWN)
 
 
-@pytest.mark.parametrize("f", [1, x * sin(9 * x), cos(2 * x) + 1, sp.Min(x, pi - x), sp.sign(cos(x)), sp.floor(3 * x / pi)])
+@pytest.mark.parametrize(
+    "f", [1, x * sin(9 * x), cos(2 * x) + 1, sp.Min(x, pi - x), sp.sign(cos(x)), sp.floor(3 * x / pi)]
+)
 def test_the_summed_series_has_every_term_once(f):
     found = project(f, sin(n * x), x, 0, pi, n, KNOWN)
     series = summed([(found, r**n)])
-    cut = series.replace(sp.Sum, lambda term, k: sum(term.subs(k[0], j) for j in range(k[1], min(k[2], 16) + 1)))
+    cut = series.replace(
+        sp.Sum, lambda term, k: sum(term.subs(k[0], j) for j in range(k[1], min(k[2], 16) + 1))
+    )
     for k in range(1, 15):
         assert float(sp.expand(cut).coeff(r, k) - found.formula.subs(n, k)) == pytest.approx(0, abs=1e-12)
