@@ -1,6 +1,6 @@
 """The whole analysis of a scheme, from its differences to Lax's theorem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -14,7 +14,7 @@ from adomian.differences.neumann import Amplification, record_amplification
 from adomian.differences.ratios import Stencil, named_stencil, require_dominant
 from adomian.differences.schemes import Scheme
 from adomian.differences.truncation import Truncation, truncation_error
-from adomian.differences.typed import read_typed
+from adomian.differences.typed import read_typed, time_last
 from adomian.differences.writing import Letters
 from adomian.display import Listed, chain
 from adomian.errors import Unsupported
@@ -37,8 +37,10 @@ class Analysis:
 def analyse_named(problem: Problem, scheme: Scheme, derivation: Derivation) -> Analysis:
     evolution = _linear_evolution(problem)
     require_dominant(evolution)
-    letters, equation = Letters.choose(evolution), discretise(scheme, evolution)
+    letters = Letters.choose(evolution)
     stencil = named_stencil(scheme, letters)
+    signed = replace(evolution, assumptions=evolution.assumptions.with_positive(*stencil.assumed))
+    equation = discretise(scheme, signed)
     formulas.record_differences(equation, letters, derivation)
     derivation.section(f"The scheme: {scheme.title}")
     formulas.record_replacement(scheme, equation, letters, derivation)
@@ -48,6 +50,7 @@ def analyse_named(problem: Problem, scheme: Scheme, derivation: Derivation) -> A
 
 def analyse_typed(typed: Equation, problem: Problem | None, derivation: Derivation) -> Analysis:
     """``problem`` holds the differential equation if it was stated; else it is found from the scheme."""
+    typed = time_last(typed)
     read = read_typed(typed, _linear_evolution(problem) if problem else None)
     letters, evolution = read.letters, read.letters.evolution
     require_dominant(evolution)

@@ -10,7 +10,15 @@ import sympy as sp
 
 from adomian.differences.discretise import DifferenceEquation, Node, Term
 from adomian.differences.equation import Evolution, Form, Orders
-from adomian.differences.ratios import Stencil, by_importance, find_ratios, mesh_ratio, normalised, split_sign
+from adomian.differences.ratios import (
+    Ratios,
+    Stencil,
+    by_importance,
+    find_ratios,
+    mesh_ratio,
+    normalised,
+    split_sign,
+)
 from adomian.differences.truncation import Expansion
 from adomian.differences.writing import Letters
 from adomian.errors import InputError, Unsupported
@@ -49,6 +57,19 @@ def read_typed(typed: Equation, given: Evolution | None) -> Typed:
         raise type(error)(error.cause, error.remedy, typed.place) from None
 
 
+def time_last(typed: Equation) -> Equation:
+    """With the indices of u[n+1,j] = ... turned round, since there n is plainly the time level."""
+    on_left = {
+        tuple(index.as_coeff_Add() for index in value.indices) for value in typed.lhs.atoms(sp.Indexed)
+    }
+    shifts = {tuple(shift for shift, _ in indices) for indices in on_left if str(indices[0][1]) == "n"}
+    if not any(shift[0] == 1 and not any(shift[1:]) for shift in shifts) or (0, 1) in shifts:
+        return typed
+    values = sp.Tuple(typed.lhs, typed.rhs).atoms(sp.Indexed)
+    turned = {value: value.base[(*value.indices[1:], value.indices[0])] for value in values}
+    return Equation(typed.lhs.xreplace(turned), typed.rhs.xreplace(turned), typed.place)
+
+
 def _read_weights(typed: Equation) -> tuple[str, list[sp.Symbol], Weights, bool]:
     residual = typed.lhs - typed.rhs
     everything = sorted(residual.atoms(sp.Indexed), key=sp.default_sort_key)
@@ -71,7 +92,11 @@ def _read_weights(typed: Equation) -> tuple[str, list[sp.Symbol], Weights, bool]
     flat = residual.xreplace(slots)
     weights = {nodes[value]: flat.diff(slot) for value, slot in slots.items()}
     if sp.Tuple(*weights.values()).has(*slots.values()):
-        raise Unsupported("the difference equation is not linear", "Freeze its coefficients to constants.")
+        raise Unsupported(
+            "the difference equation is not linear",
+            "Freeze its coefficients to constants, and put a quotient that is a factor in brackets: "
+            "(dt/dx) u[j,n].",
+        )
     names = {symbol.name for symbol in sp.Tuple(*weights.values()).free_symbols}
     if sp.Tuple(*weights.values()).has(sp.Indexed, sp.Function) or names & {
         "x",
@@ -196,22 +221,30 @@ def _from_steps(weights: Weights, letters: Letters) -> Typed:
     equation = _difference_equation(weights, _with_order(letters.evolution, order), scale * dt**order)
     letters = replace(letters, evolution=equation.evolution)
     ratios = find_ratios(letters)
-    (ratio, definition), *others = ratios.definitions.items()
-    in_ratios = {node: weight / scale for node, weight in weights.items()}
-    used = {}
-    for symbol, value in others:
-        own = value.free_symbols - definition.free_symbols
-        if len(own) == 1 and not (value / (name := own.pop())).has(name):
-            in_ratios = {node: w.xreplace({name: symbol * name / value}) for node, w in in_ratios.items()}
-            used[symbol] = value
-    in_ratios = {node: sp.expand(w.xreplace({dt: ratio * dt / definition})) for node, w in in_ratios.items()}
-    vanishes = not any(sp.denom(sp.together(weight)).has(dx) for weight in in_ratios.values())
-    minor = [symbol for symbol in ratios.minor if symbol in used]
-    minor += [dx] if vanishes and sp.Tuple(*in_ratios.values()).has(dx) else []
-    stencil = Stencil(
-        normalised(_cleared(in_ratios)), {ratio: definition} | used, (*minor,), None, ratios.assumed
-    )
+    in_ratios = {
+        node: sp.Add(*(_in_ratios(term, ratios, letters) for term in sp.Add.make_args(sp.expand(w / scale))))
+        for node, w in weights.items()
+    }
+    everything = sp.Tuple(*in_ratios.values())
+    vanishes = everything.has(dx) and not any(sp.denom(sp.together(w)).has(dx) for w in everything)
+    used = {s: value for k, (s, value) in enumerate(ratios.definitions.items()) if not k or everything.has(s)}
+    minor = [symbol for symbol in ratios.minor if symbol in used] + [dx] * vanishes
+    stencil = Stencil(normalised(_cleared(in_ratios)), used, tuple(minor), assumed=ratios.assumed)
     return Typed(equation, stencil, letters, False)
+
+
+def _in_ratios(term: sp.Expr, ratios: Ratios, letters: Letters) -> sp.Expr:
+    """The term as a product of powers of the ratios; failing that, with dt given by the mesh ratio."""
+    (ratio, definition), *others = ratios.definitions.items()
+    dimensional = sp.Tuple(*ratios.definitions.values()).free_symbols
+    exponents = product((0, 1, 2, 3, 4, -1), *[(0, 1, 2)] * min(len(others), 4))
+    for powers in sorted(exponents, key=lambda powers: sum(map(abs, powers))):
+        pairs = list(zip(ratios.definitions.items(), powers, strict=False))
+        rest = term / sp.Mul(*(value**power for (_, value), power in pairs))
+        if not rest.free_symbols & dimensional:
+            return rest * sp.Mul(*(symbol**power for (symbol, _), power in pairs))
+    dt = letters.evolution.dt
+    return sp.expand(term.xreplace({dt: ratio * dt / definition}))
 
 
 def _candidates(frame: Evolution) -> list[Orders]:

@@ -15,6 +15,7 @@ Profile = Callable[[Array, float], Array]
 _SMOOTH_POINTS = 301
 _MOST_MARKS = 60
 _WILD = 10
+_UNSTABLE = " (unstable)"
 
 
 def comparison_picture(
@@ -30,7 +31,8 @@ def comparison_picture(
         if adomian is not None:
             lines.append(Curve(smooth, adomian(smooth, time), "adomian", "dashed", colors["adomian"]))
         return lines + [
-            _on_grid(grid.x, run.levels[level], name, colors[name]) for name, run in comparison.runs.items()
+            _on_grid(grid.x, run.levels[level], name + _UNSTABLE * (not run.stability.stable), colors[name])
+            for name, run in comparison.runs.items()
         ]
 
     def solutions(level: int, lines: list[Curve], y_range: tuple[float, float] | None) -> Lines:

@@ -36,7 +36,7 @@ def test_a_pulse_is_carried_round_a_ring():
 
 
 def test_without_an_exact_solution_the_column_is_left_out():
-    result = compare("u_t = u_xx + u^2", *ROD[1:], scheme="ftcs", refine=True, terms=3, **STEPS)
+    result = compare("u_t = (1 + x) u_xx/4", *ROD[1:], scheme="ftcs", refine=True, terms=3, **STEPS)
     assert set(result.columns) == {"adomian", "ftcs"}
     assert "No exact solution" in result.text(brief=True)
     assert result.refinement["ftcs"][-1]["order"] == pytest.approx(2, abs=0.05)
@@ -97,3 +97,10 @@ def test_overflow_gives_a_warning_and_valid_json():
     assert any("overflowed" in warning for warning in result.warnings)
     assert any("dt = 5e-05" in warning for warning in result.warnings)
     assert json.loads(result.json())["columns"]["ftcs"][50] is None
+
+
+def test_no_exact_column_past_a_blow_up():
+    problem = "u_t = u_xx + u^2", "u_x(0,t) = 0", "u_x(1,t) = 0", "u(x,0) = 1"
+    before, after = (compare(*problem, scheme="ftcs", dx=0.5, dt=0.1, until=until) for until in (0.5, 2))
+    assert before.columns["exact"] == pytest.approx([2, 2, 2])
+    assert "exact" not in after.columns

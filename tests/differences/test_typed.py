@@ -3,7 +3,7 @@ import sympy as sp
 
 from adomian import InputError, analyze_scheme
 
-r, dx, dt, k, c = sp.symbols("r dx dt k c")
+r, dx, dt = sp.symbols("r dx dt")
 half = sp.S.Half
 
 OLD, NEW = "(u[j+1,n] - 2u[j,n] + u[j-1,n])", "(u[j+1,n+1] - 2u[j,n+1] + u[j-1,n+1])"
@@ -14,6 +14,7 @@ FTCS = f"u[j,n+1] = u[j,n] + r {OLD}"
     ("typed", "equation", "scheme"),
     [
         (FTCS, "u_t = k u_xx", "ftcs"),
+        ("u[n+1,j] = u[n,j] - r (u[n,j] - u[n,j-1])", "u_t + c u_x = 0", "upwind"),
         (f"(u[j,n+1] - u[j,n])/dt = k {OLD}/dx^2", "u_t = k u_xx", "ftcs"),
         ("u[j,n] - u[j,n-1] = r (u[j+1,n] - 2u[j,n] + u[j-1,n])", "u_t = k u_xx", "btcs"),
         (f"u[j,n+1] - r/2 {NEW} = u[j,n] + r/2 {OLD}", "u_t = k u_xx", "crank-nicolson"),
@@ -77,6 +78,16 @@ def test_the_stated_equation_decides_consistency():
     slip = analyze_scheme("u_t = k u_xx", f"u[j,n+1] = u[j,n] + 2r {OLD}")
     assert not slip.consistent
     assert slip.convergence is sp.false
+
+
+def test_a_text_may_hold_both_equations():
+    result = analyze_scheme(f"# A rod\nu[j,n+1] = u[j,n]\n  + r {OLD}\nu_t = 3u_xx\n")
+    assert result.ratios == {r: 3 * dt / dx**2}
+
+
+def test_a_numeric_loss_gets_its_own_ratio():
+    result = analyze_scheme(f"(u[j,n+1] - u[j,n])/dt = k {OLD}/dx^2 - 3u[j,n]")
+    assert result.no_growth == (sp.Symbol("q") + 4 * r <= 2)
 
 
 def test_drift_in_a_typed_scheme_is_of_lower_order():
