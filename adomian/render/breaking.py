@@ -7,11 +7,12 @@ from typing import NamedTuple
 from adomian.render.tree import (
     APPLY,
     COMMA,
+    CROSS,
     DOT,
     EULER,
     NOTHING,
     ONE,
-    SEMICOLON,
+    PUNCTUATION,
     SLASH,
     SPACE,
     THIN,
@@ -40,11 +41,10 @@ from adomian.render.tree import (
 
 Measure = Callable[[Node], float]
 
-_CROSS = Op("cross")
 _MOST_GRID_ROWS = 14
 
 # What a break costs: prose breaks at spaces, mathematics at terms, and only then between factors.
-_COSTS = {"space": 0, ";": 0, "times": 3, "dot": 3, "cross": 3, "/": 3, "thin": 4, "apply": 7}
+_COSTS = {"space": 0, ";": 0, "list": 0, "times": 3, "dot": 3, "cross": 3, "/": 3, "thin": 4, "apply": 7}
 _TERM_COST, _FORCED_COST, _BRACKET_COST, _EMPTY_LINE_COST = 1, 9, 1.2, 3
 
 
@@ -60,7 +60,7 @@ def break_lines(node: Node, width: float, measure: Measure) -> list[Node]:
     lines: list[list[_Piece]] = []
     line: list[_Piece] = []
     used = 0.0
-    for piece in _pieces(node, width - measure(_CROSS), 0, measure):
+    for piece in _pieces(node, width - measure(CROSS), 0, measure):
         line.append(piece)
         used += measure(piece.node)
         while used > width and not isinstance(piece.node, Op) and (cut := _best_break(line, width, measure)):
@@ -77,7 +77,7 @@ def _best_break(line: Sequence[_Piece], width: float, measure: Measure) -> int:
         if k and not isinstance(line[k - 1].node, Op):
             cost: float = _COSTS.get(node.sign, _TERM_COST) if isinstance(node, Op) else _FORCED_COST
             cost += _BRACKET_COST * depth + _EMPTY_LINE_COST * (1 - used / width)
-            fits = used + (measure(node) if node in (COMMA, SEMICOLON) else 0) <= width
+            fits = used + (measure(node) if node in PUNCTUATION else 0) <= width
             if cost <= lowest and (fits or not best):
                 best, lowest = k, cost
         used += measure(node)
@@ -86,10 +86,10 @@ def _best_break(line: Sequence[_Piece], width: float, measure: Measure) -> int:
 
 def _split(line: list[_Piece], cut: int) -> tuple[list[_Piece], list[_Piece]]:
     done, at, rest = line[:cut], line[cut], line[cut + 1 :]
-    if at.node in (COMMA, SEMICOLON):
+    if at.node in PUNCTUATION:
         return [*done, at], rest
     if at.node in (TIMES, DOT):
-        return done, [at._replace(node=_CROSS), *rest]
+        return done, [at._replace(node=CROSS), *rest]
     return done, rest if at.node in (SPACE, THIN, APPLY) else [at, *rest]
 
 

@@ -29,6 +29,7 @@ OPERATORS = {
     "cross": Glyph(" × ", " * ", r" \times ", 1.23),
     "/": Glyph("/", "/", "/", 0.5),
     ",": Glyph(", ", ", ", ", ", 0.45),
+    "list": Glyph(", ", ", ", r",\ ", 0.78),
     ";": Glyph("; ", "; ", r";\ ", 0.78),
     "space": Glyph(" ", " ", "\\ ", 0.34),
     "quad": Glyph("  ", "  ", r"\quad ", 1.0),

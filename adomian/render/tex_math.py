@@ -154,12 +154,12 @@ def _has_brackets(node: Node) -> bool:
 
 
 def needs_gap(items: Sequence[Node], k: int) -> bool:
-    """A thin space between two factors that TeX would crowd: after a root, an n! or a word."""
+    """A thin space between two factors that TeX would crowd: beside a root, an n!, a Δt or a word."""
     if not 0 < k < len(items) - 1:
         return False
     left, right = items[k - 1], first_leaf(items[k + 1])
     if isinstance(left, Line) and left.items:
-        left = left.items[-1]
+        left = left.items[0 if is_atom(left.items[0], "mark") else -1]
     ends = (left, right)
     is_long = any(
         isinstance(end, Atom) and end.kind in ("name", "text") and len(end.text) > 1 for end in ends

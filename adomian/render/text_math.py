@@ -1,11 +1,15 @@
 """The tree of written mathematics as characters."""
 
 import re
+from collections.abc import Sequence
 
-from adomian.render.boxes import Box, beside, padded, painted, spaced, stacked, text_box
+from adomian.render.boxes import Align, Box, beside, padded, painted, spaced, stacked, text_box
 from adomian.render.characters import in_ascii, printable
 from adomian.render.glyphs import BRACKETS, LARGE, MARKS, OPERATORS, Glyph
 from adomian.render.tree import (
+    CROSS,
+    DOT,
+    NEGATIVE,
     TIMES,
     Atom,
     Bracket,
@@ -42,6 +46,8 @@ _TALL = {
     "⌉": ("⎤⎥⎥⎥", ""),
 }
 
+_EMPTY = text_box("")
+
 _LONE_SCRIPT = re.compile(r"-?[0-9]+|[A-Za-zΑ-ω]+|∞|[+-]|\([^()]*\)")
 _LETTER_POWER = re.compile(r"[^\W\d_][⁰¹²³⁴-⁹]*")
 
@@ -52,6 +58,7 @@ class TextMath:
     def __init__(self, *, unicode: bool, color: bool = False, flat: bool = False) -> None:
         self._unicode, self._color, self._flat = unicode, color, flat
         self._boxes: dict[Node, Box] = {}
+        self._in_scripts: TextMath = self if flat else TextMath(unicode=unicode, flat=True)
 
     def box(self, node: Node) -> Box:
         if (box := self._boxes.get(node)) is None:
@@ -80,20 +87,14 @@ class TextMath:
             case Op():
                 return self._glyph(OPERATORS[node.sign])
             case Line():
-                items = node.items
-                kept = [
-                    n
-                    for k, n in enumerate(items)
-                    if n is not TIMES or not self._touch(*items[k - 1 : k + 2 : 2])
-                ]
-                return beside([self.box(item) for item in kept])
+                return beside([self._item(node.items, k) for k in range(len(node.items))])
             case Fraction():
                 top, bottom = self.box(node.top), self.box(node.bottom)
                 width = max(top.width, bottom.width) + 2 * (top.tall or bottom.tall)
                 bar = Box((("─" if self._unicode else "-") * width,), width)
                 return stacked([top, bar, bottom], "centre", len(top.lines))
             case Scripts():
-                return self._scripted(self.box(node.base), node.low, node.high)
+                return self._scripted(self._base(node), node.low, node.high)
             case Fenced():
                 return self._fenced(self.box(node.body), node.left, node.right)
             case Bracket():
@@ -107,20 +108,33 @@ class TextMath:
             case Stroke():
                 return self._struck(self.box(node.body))
 
+    def _item(self, items: Sequence[Node], k: int) -> Box:
+        item = items[k]
+        if k + 1 == len(items):
+            return self.box(item)
+        if item is TIMES and k and self._touch(items[k - 1], items[k + 1]):
+            return _EMPTY
+        # A sign must not run into a fraction bar.
+        if item is NEGATIVE and isinstance(first_leaf(items[k + 1]), Fraction):
+            return text_box("- ")
+        if item is DOT and any(isinstance(first_leaf(items[j]), Fraction) for j in (k - 1, k + 1)):
+            return self.box(CROSS)
+        return self.box(item)
+
     def _touch(self, left: Node, right: Node) -> bool:
         """Whether two factors need no space: 2x, nπx and 2(x + 1), but x sin x and u u_x."""
         start = first_leaf(right)
         if is_atom(left, "digits"):
             is_letter = isinstance(start, Atom) and start.kind == "name" and len(self.line(start)) == 1
             return is_letter or isinstance(start, Fenced) or (isinstance(start, Root) and self._unicode)
-        if isinstance(left, Fenced) and isinstance(start, Fenced):
-            return True
+        if isinstance(left, Fenced):
+            return isinstance(start, Fenced) or bool(_LETTER_POWER.fullmatch(self.line(right)))
         return all(_LETTER_POWER.fullmatch(self.line(side)) for side in (left, right))
 
     def _script(self, node: Node | None, small: dict[str, str], mark: str) -> str:
         if node is None:
             return ""
-        text = self.line(node)
+        text = self._in_scripts.line(node)
         tight = text.replace(" ", "")
         if self._unicode and all(character in small for character in tight) and not _has_word(node):
             return "".join(small[character] for character in tight)
@@ -131,14 +145,26 @@ class TextMath:
         return mark + (text if is_lone else f"({text})")
 
     def _tightened(self, node: Node | None) -> str:
-        return re.sub(r" ?([-+=,→]) ?", r"\1", self.line(node)) if node else ""
+        return re.sub(r" ?([-+=,→]) ?", r"\1", self._in_scripts.line(node)) if node else ""
+
+    def _base(self, node: Scripts) -> Box:
+        """The brackets of an antiderivative grow to hold limits that have no small form."""
+        base = self.box(node.base)
+        if self._flat or base.tall or not (isinstance(node.base, Fenced) and node.base.left == "["):
+            return base
+        if not (node.low and node.high) or self._are_small(node.low, node.high):
+            return base
+        return self._fenced(stacked([_EMPTY, self.box(node.base.body), _EMPTY]), "[", "]")
+
+    def _are_small(self, low: Node | None, high: Node | None) -> bool:
+        return "_" not in self._script(low, _LOWERED, "_") and "^" not in self._script(high, _RAISED, "^")
 
     def _scripted(self, base: Box, low: Node | None, high: Node | None) -> Box:
         if len(base.lines) < 3:
             return beside(
                 [base, text_box(self._script(low, _LOWERED, "_") + self._script(high, _RAISED, "^"))]
             )
-        between = [text_box("")] * (len(base.lines) - 2)
+        between = [_EMPTY] * (len(base.lines) - 2)
         scripts = [text_box(self._tightened(high)), *between, text_box(self._tightened(low))]
         return beside([base, stacked(scripts, axis=base.axis)])
 
@@ -162,14 +188,11 @@ class TextMath:
 
     def _large(self, node: Large) -> Box:
         sign = self._glyph(LARGE[node.kind])
-        is_integral = node.kind == "integral"
         if node.flat or not (node.low or node.high):
             return self._scripted(sign, node.low, node.high)
-        if is_integral and self._unicode:
-            small = self._scripted(sign, node.low, node.high)
-            if "^" not in small.lines[0] and "_" not in small.lines[0]:
-                return small
-            return self._scripted(Box("⌠⎮⌡", 1, 1), node.low, node.high)
+        if node.kind == "integral" and self._unicode:
+            sign = sign if self._are_small(node.low, node.high) else Box("⌠⎮⌡", 1, 1)
+            return self._scripted(sign, node.low, node.high)
         limits = [text_box(self._tightened(limit)) for limit in (node.high, node.low)]
         return stacked([limits[0], sign, limits[1]], "centre", 1)
 
@@ -177,11 +200,14 @@ class TextMath:
         cells = [[self.box(cell) for cell in row] for row in grid.rows]
         widths = [max(box.width for box in column) for column in zip(*cells, strict=True)]
         gap = text_box("   ")
+        align: Align = "centre" if grid.kind == "matrix" else "left"
         rows = [
             beside(
-                [part for box, width in zip(row, widths, strict=True) for part in (gap, padded(box, width))][
-                    1:
-                ]
+                [
+                    part
+                    for box, width in zip(row, widths, strict=True)
+                    for part in (gap, padded(box, width, align))
+                ][1:]
             )
             for row in cells
         ]
@@ -190,7 +216,7 @@ class TextMath:
             left, right = (self._bracket(shape, len(body.lines), body.axis) for shape in "[]")
             return beside([left, body, right])
         rows = spaced(rows)
-        body = stacked([rows[0], text_box(""), rows[1]] if len(rows) == 2 else rows)
+        body = stacked([rows[0], _EMPTY, rows[1]] if len(rows) == 2 else rows)
         return beside([self._bracket("{", len(body.lines), body.axis), text_box(" "), body])
 
     def _struck(self, body: Box) -> Box:

@@ -100,9 +100,10 @@ class Stroke:
 Node = Atom | Op | Line | Fraction | Scripts | Fenced | Bracket | Root | Large | Grid | Stroke
 
 PLUS, MINUS, EQUALS = Op("+"), Op("-"), Op("=")
-TIMES, DOT, SLASH = Op("times"), Op("dot"), Op("/")
+TIMES, DOT, CROSS, SLASH = Op("times"), Op("dot"), Op("cross"), Op("/")
 COMMA, SEMICOLON, SPACE, THIN = Op(","), Op(";"), Op("space"), Op("thin")
-APPLY = Op("apply")
+APPLY, WIDE_COMMA = Op("apply"), Op("list")
+PUNCTUATION = (COMMA, WIDE_COMMA, SEMICOLON)
 NEGATIVE, ELLIPSIS = Atom("mark", "-"), Atom("mark", "...")
 ONE, EULER = Atom("digits", "1"), Atom("name", "e")
 NOTHING = Line(())
@@ -176,6 +177,14 @@ def is_atom(node: Node | None, kind: str) -> bool:
     return isinstance(node, Atom) and node.kind == kind
 
 
+def _needs_dot(left: Node, start: Node) -> bool:
+    """Before a number, after a written 1, and where two fractions or a mixed number would be read."""
+    if isinstance(start, Fraction):
+        is_number = is_atom(start.top, "digits") and is_atom(start.bottom, "digits")
+        return is_number or isinstance(left, Fraction) or is_atom(left, "digits")
+    return is_atom(start, "digits") or (isinstance(left, Atom) and left.text == "1")
+
+
 def multiplied(factors: Sequence[Node]) -> Node:
     """Factors side by side, with the brackets and dots that keep the reading unique."""
     if len(factors) < 2:
@@ -189,7 +198,7 @@ def multiplied(factors: Sequence[Node]) -> Node:
             start = first_leaf(factor)
             if not is_atom(start, "word"):
                 items[-1] = closed(items[-1])
-            items.append(DOT if is_atom(start, "digits") or isinstance(start, Fraction) else TIMES)
+            items.append(DOT if _needs_dot(items[-1], start) else TIMES)
         items.append(factor)
     return Line(items, Rank.OPERATOR if ends_open else Rank.PRODUCT)
 

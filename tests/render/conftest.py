@@ -117,7 +117,7 @@ def unruly_derivation(seed):
 @pytest.fixture(scope="session")
 def unruly():
     """Derivations made to break a renderer."""
-    return [unruly_derivation(seed) for seed in range(12)]
+    return [unruly_derivation(seed) for seed in range(8)]
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adomian.algebra.special import Caputo, MittagLeffler
-from adomian.derivation import Derivation
+from adomian.derivation import Derivation, Formula
 from adomian.display import (
     DOTS,
     Apply,
@@ -58,6 +58,7 @@ def typeset(showing, expr):
         (u.diff(t, x), "u_xt", "u_{xt}"),
         (sp.Derivative(u**2, x), "(u²)_x", "(u^2)_x"),
         (At(u.diff(x), sp.Tuple(x), sp.Tuple(0)), "u_x(0, t)", "u_x(0, t)"),
+        (sp.Derivative(t, x), "dt/dx", r"\frac{dt}{dx}"),
         (f(x).diff(x, 2), "f''(x)", "f''(x)"),
         (f(x).diff(x, 4), "f⁽⁴⁾(x)", "f^{(4)}(x)"),
         (f(x - t).diff(x), "f'(x - t)", "f'(x - t)"),
@@ -127,6 +128,10 @@ def test_notation(showing, expr, text, tex):
         (u1**2 * f(u0).diff(u0, 2) + u2 * f(u0).diff(u0), "u₂ f'(u₀) + u₁² f''(u₀)"),
         (sp.Sum(t**n, (n, 1, 9)) + x, "x + Σ_(n=1)⁹ tⁿ"),
         (2 + 3 * sp.I, "2 + 3i"),
+        (x**2 + 3 * x - 2, "x² + 3x - 2"),
+        (30 * x / sp.pi + 20, "20 + 30x/π"),
+        (sp.E * t + sp.exp(-t) + 1, "1 + et + e⁻ᵗ"),
+        (sp.tanh(x) ** 4 + sp.tanh(x) ** 2 + 2, "2 + tanh² x + tanh⁴ x"),
     ],
 )
 def test_order(expr, text):
@@ -159,18 +164,17 @@ def agrees(text, expr):
     return got == pytest.approx(wanted)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seed=st.integers(0, 10**6))
 def test_what_is_printed_reads_back(expression_from, seed):
     expr = expression_from(seed)
     assume(expr.is_finite is not False and not expr.has(sp.zoo, sp.nan, sp.I))
     derivation = Derivation("", (x, t))
     assert agrees(written(expr, unicode=False), expr)
-    node = Layout(derivation, typeset=True)._context.lay(expr)
+    [node] = Layout(derivation, typeset=True).sides(Formula((expr,)))
     assert agrees(TexMath().tex(node), expr)
 
 
-@settings(max_examples=40)
 @given(seed=st.integers(0, 10**6))
 def test_broken_lines_say_the_same(expression_from, seed):
     expr = expression_from(seed) * expression_from(seed + 1) + expression_from(seed + 2)

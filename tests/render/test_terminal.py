@@ -38,6 +38,10 @@ def test_neighbours_align_and_long_sums_break_at_terms(showing):
     ]
 
 
+def test_a_minus_stands_clear_of_a_fraction_bar(showing):
+    assert lines(showing(u, -x / 12), unicode=False) == ["      x", "u = - --", "      12"]
+
+
 def test_struck_terms_show_with_and_without_colour(showing):
     derivation = showing(u, Terms(x, Struck(-sp.sin(t))))
     assert lines(derivation) == ["u = x - sin t", "        ╱╱╱╱╱"]

@@ -52,17 +52,19 @@ class Layout:
         return Line(items, Rank.LIST)
 
     def table(self, table: Table) -> list[list[Node]]:
-        """The header and the rows. The floats of a column get the same number of decimal places."""
+        """The header and the rows."""
         count = max(map(len, (table.header, *table.rows)))
         rows = [(*row, *[""] * (count - len(row))) for row in (table.header, *table.rows)]
-        places = [_decimal_places(column) for column in zip(*rows, strict=True)]
-        return [[self.cell(*pair) for pair in zip(row, places, strict=True)] for row in rows]
+        columns = [self._column(column) for column in zip(*rows, strict=True)]
+        return [list(row) for row in zip(*columns, strict=True)]
 
-    def cell(self, cell: Cell, places: int = 6) -> Node:
+    def _column(self, cells: Sequence[Cell]) -> list[Node]:
+        numbers = iter(names.number_column([cell for cell in cells if isinstance(cell, float)]))
+        return [next(numbers) if isinstance(cell, float) else self._cell(cell) for cell in cells]
+
+    def _cell(self, cell: Cell) -> Node:
         if isinstance(cell, sp.Basic):
             return self.inline(cell)
-        if isinstance(cell, float):
-            return names.table_number(cell, places)
         if isinstance(cell, int) and not isinstance(cell, bool):
             return self.inline(sp.Integer(cell))
         return words(" ".join(str(cell).split()))
@@ -78,8 +80,3 @@ class Layout:
         if tally.saw_moved_unknown and not context.with_arguments:
             return self._together(exprs, replace(context, with_arguments=True), room)
         return nodes
-
-
-def _decimal_places(column: Sequence[Cell]) -> int:
-    plain = (cell for cell in column if isinstance(cell, float) and names.is_plain_float(cell))
-    return max(map(names.places_needed, plain), default=0)

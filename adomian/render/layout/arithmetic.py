@@ -217,20 +217,20 @@ def _signed_product(factors: Sequence[sp.Basic], context: Context) -> tuple[bool
 def _numerator_length(above: list[sp.Basic], top: list[Node], below: list[sp.Basic], context: Context) -> int:
     """How many factors stand on the fraction bar; the rest follow it, as in (4/n) sin nx."""
     kinds = [context.ordering.traits(factor).kind for factor in above]
-    plain_divisor = all(factor is sp.E or _is_coefficient(factor, context) for factor in below)
+    plain_divisor = all(_is_coefficient(factor, context) for factor in below)
     for k, (factor, kind) in enumerate(zip(above, kinds, strict=True)):
         if kind == Kind.OPERATOR:
             return k
-        if plain_divisor and kind >= Kind.POLYNOMIAL and kind != Kind.FACTORIAL:
+        if plain_divisor and kind >= Kind.POLYNOMIAL and kind not in (Kind.FACTORIAL, Kind.VALUE):
             is_long = (factor.is_Add or isinstance(factor, Terms)) and len(factor.args) > _LONGEST_NUMERATOR
-            follows = kind > Kind.FACTORIAL and len(above) > 1 and not (kind == Kind.BRACKET and k == 0)
-            if is_long or is_tall(top[k]) or (follows and factor is not sp.E):
+            stays = kinds in ([kind], [Kind.NUMBER, Kind.UNKNOWN]) or (kind == Kind.BRACKET and k == 0)
+            if is_long or is_tall(top[k]) or (kind > Kind.FACTORIAL and not stays):
                 return k
     return len(above)
 
 
 def _is_coefficient(factor: sp.Basic, context: Context) -> bool:
-    if context.ordering.traits(factor).kind <= Kind.FACTORIAL:
+    if context.ordering.traits(factor).kind <= Kind.VALUE:
         return True
     return bool(context.variables) and not factor.has(*context.variables)
 

@@ -86,7 +86,8 @@ def _function(expr: sp.Basic, context: Context) -> Node:
         return node
     orders = [tuple(pair) for pair in expr.variable_count]
     is_operated = isinstance(expr.expr, sp.Integral | sp.Sum)
-    if is_operated or not _fits_subscripts(orders) or any(v not in context.variables for v, _ in orders):
+    is_foreign = expr.expr in context.variables or any(v not in context.variables for v, _ in orders)
+    if is_operated or is_foreign or not _fits_subscripts(orders):
         return _leibniz(expr.expr, orders, context)
     body = context.lay(expr.expr)
     is_name = isinstance(body, Atom | Fenced)
@@ -103,10 +104,11 @@ def _leibniz(body: sp.Basic, orders: Orders, context: Context) -> Node:
     is_partial = len(orders) > 1 or (orders[0][0] in context.variables and isinstance(body, AppliedUndef))
     sign = Atom("mark", "partial") if is_partial else name("d")
     below = [Line((sign, power(context.lay(variable), count))) for variable, count in orders]
-    operator = context.fraction(
-        power(sign, sum(count for _, count in orders)), joined(below, THIN, Rank.TIGHT)
-    )
+    top, bottom = power(sign, sum(count for _, count in orders)), joined(below, THIN, Rank.PRODUCT)
     operand = context.lay(body)
+    if body.is_Symbol:
+        return context.fraction(Line((top, operand)), bottom)
+    operator = context.fraction(top, bottom)
     is_operated = isinstance(body, sp.Integral | sp.Sum)
     return Line((operator, THIN, operand if is_operated else at_least(Rank.BARE, operand)), Rank.OPERATOR)
 

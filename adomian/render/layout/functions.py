@@ -102,7 +102,7 @@ def _is_monomial(argument: sp.Basic, context: Context) -> bool:
     if context.typeset:
         return all(f.is_Symbol or f is sp.pi or f in context.unknowns for f in letters)
     if len(letters) == 1:
-        return letters[0].is_Symbol or letters[0] in context.unknowns
+        return letters[0].is_Symbol or letters[0] is sp.pi or letters[0] in context.unknowns
     return len(letters) <= 2 and all(f.is_Symbol and len(f.name) == 1 for f in letters)
 
 

@@ -2,16 +2,29 @@
 
 import math
 import re
-from decimal import Decimal
+from collections.abc import Sequence
 from functools import lru_cache
 
 from flint import fmpz
 
 from adomian.render.glyphs import GREEK_LETTERS, GREEK_NAMES
-from adomian.render.tree import COMMA, Atom, Fenced, Line, Node, Op, Rank, Scripts, joined, negated, words
+from adomian.render.tree import (
+    COMMA,
+    CROSS,
+    Atom,
+    Fenced,
+    Line,
+    Node,
+    Rank,
+    Scripts,
+    joined,
+    negated,
+    words,
+)
 
 MOST_DIGITS = 50
 _KEPT_DIGITS = 8
+_SMALLEST_PLAIN, _LARGEST_PLAIN = 1e-3, 1e6
 
 _GREEK = "|".join(sorted(GREEK_LETTERS, key=len, reverse=True))
 _DERIVATIVE_LETTER = re.compile(f"{_GREEK}|[xyztrs]")
@@ -74,20 +87,22 @@ def decimal(text: str) -> Node:
     if not exponent:
         return Atom("digits", mantissa)
     power = Scripts(Atom("digits", "10"), None, decimal(str(int(exponent))))
-    return Line((Atom("digits", mantissa), Op("cross"), power), Rank.PRODUCT)
+    return Line((Atom("digits", mantissa), CROSS, power), Rank.PRODUCT)
 
 
-def is_plain_float(value: float) -> bool:
-    return value == 0 or 1e-3 <= abs(value) < 1e6
+def number_column(values: Sequence[float]) -> list[Node]:
+    """With the same decimal places throughout, and powers of ten only where those would hide the value."""
+    plain = [value for value in values if _SMALLEST_PLAIN <= abs(value) < _LARGEST_PLAIN]
+    places = max((len(f"{value:.6f}".rstrip("0").partition(".")[2]) for value in plain), default=0)
+    # Beside its neighbours, such a value is the rounding error of a zero.
+    negligible = 1e-14 * max(map(abs, plain), default=0)
+    return [_table_number(0.0 if abs(value) <= negligible else value, places) for value in values]
 
 
-def places_needed(value: float) -> int:
-    return max(0, -int(Decimal(f"{value:.6f}").normalize().as_tuple().exponent))
-
-
-def table_number(value: float, places: int) -> Node:
+def _table_number(value: float, places: int) -> Node:
     if math.isnan(value):
         return words("undefined")
     if math.isinf(value):
         return Atom("mark", "infinity") if value > 0 else negated(Atom("mark", "infinity"))
-    return decimal(f"{value + 0.0:.{places}f}" if is_plain_float(value) else f"{value:.3e}")
+    is_plain = value == 0 or _SMALLEST_PLAIN <= abs(value) < _LARGEST_PLAIN
+    return decimal(f"{value:.{places}f}" if is_plain else f"{value:.3e}")

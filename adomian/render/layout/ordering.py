@@ -28,16 +28,18 @@ class Kind(IntEnum):
     INDEX = 4
     INDEX_SUM = 5
     PI = 6
-    PARAMETER = 7
-    VARIABLE = 8
-    POLYNOMIAL = 9
-    FACTORIAL = 10
-    ARBITRARY = 11
-    EXPONENTIAL = 12
-    UNKNOWN = 13
-    BRACKET = 14
-    FUNCTION = 15
-    OPERATOR = 16
+    E = 7
+    PARAMETER = 8
+    VARIABLE = 9
+    POLYNOMIAL = 10
+    FACTORIAL = 11
+    VALUE = 12  # sinh(pi)
+    ARBITRARY = 13
+    EXPONENTIAL = 14
+    UNKNOWN = 15
+    BRACKET = 16
+    FUNCTION = 17
+    OPERATOR = 18
 
 
 class Traits(NamedTuple):
@@ -47,6 +49,22 @@ class Traits(NamedTuple):
     label: tuple[Any, ...] = ()
     power: float = 1.0
     size: tuple[float, ...] = ()
+
+
+_NUMBER = Traits(Kind.NUMBER)
+
+
+class _TermKey(NamedTuple):
+    """Terms are compared field by field."""
+
+    group: int
+    unknowns: list[Any]
+    waves: list[Any]  # functions of the series variable
+    series_power: float
+    functions: list[Any]
+    degree: float
+    falling_index_degree: float
+    monomial: list[Any]
 
 
 def is_negative(term: sp.Basic) -> bool:
@@ -66,10 +84,12 @@ def _typical(expr: sp.Basic) -> float:
     """A rough value with every name near 1, which sorts t^a before t^(2a) and sin x before sin 3x."""
     if expr.is_Rational:
         return expr.p / expr.q if expr.p.bit_length() < 900 else 1e270
+    if expr.is_Float:
+        return float(expr)
     if expr.is_Add:
         return sum(map(_typical, expr.args))
     if expr.is_Mul:
-        return _typical(expr.args[0]) if expr.args[0].is_Rational else 0.99
+        return _typical(expr.args[0]) if expr.args[0].is_Number else 0.99
     return 0.99
 
 
@@ -91,54 +111,58 @@ class Ordering:
     def terms(self, terms: Sequence[sp.Basic]) -> list[sp.Basic]:
         """Derivatives first, highest first; then rising powers of the last variable."""
         keyed = sorted(((self._term_key(term), term) for term in terms), key=lambda pair: pair[0])
-        ordered = [term for _, term in keyed]
-        if ordered[1:] == [1] and any(self.traits(f).kind == Kind.VARIABLE for f in _factors(ordered[0])):
-            return ordered[::-1]  # 1 + x^2, though n + 1
-        if is_negative(ordered[0]):
+        keys, ordered = [key for key, _ in keyed], [term for _, term in keyed]
+        if not is_negative(ordered[0]):
+            return ordered
+        if len({key.series_power for key in keys}) > 2:
             # A series keeps its order even at the price of a leading minus.
-            is_series = len({key[2] for key, _ in keyed}) > 2
-            for k, (key, term) in enumerate(keyed):
-                if (is_series and key[:3] != keyed[0][0][:3]) or (key[0] > _PLAIN and len(terms) > 2):
-                    break
-                if not is_negative(term):
-                    ordered.insert(0, ordered.pop(k))
-                    break
+            candidates = [k for k, key in enumerate(keys) if key[:4] == keys[0][:4]]
+        elif len({key.degree for key in keys}) > 2 and keys[0][:4] == keys[-1][:4]:
+            return ordered if is_negative(ordered[-1]) else ordered[::-1]  # x^2 + 3x - 2
+        else:
+            candidates = [k for k, key in enumerate(keys) if key.group <= _PLAIN or len(keys) == 2]
+        ordered.insert(0, ordered.pop(next((k for k in candidates if not is_negative(ordered[k])), 0)))
         return ordered
 
     def traits(self, factor: sp.Basic) -> Traits:
+        if factor.is_Number:
+            return _NUMBER
         if (known := self._known.get(factor)) is None:
             known = self._known[factor] = self._find(factor)
         return known
 
-    def _term_key(self, term: sp.Basic) -> tuple[Any, ...]:
-        group, series_power, degree = _PLAIN, 0.0, 0.0
-        unknowns, functions = [], []
+    def _term_key(self, term: sp.Basic) -> _TermKey:
+        group, series_power, degree, index_degree = _PLAIN, 0.0, 0.0, 0.0
+        unknowns, waves, functions = [], [], []
         monomial: list[tuple[Any, ...]] = [(0,)]  # sorts last, so that a constant follows the names
-        for factor in _factors(term):
-            if factor.is_Number:
-                continue
+        last = (len(self._places) - 1,)
+        for factor in _factors(term.args[0] if isinstance(term, Struck) else term):
             kind, label, power, size = self.traits(factor)
-            if kind == Kind.VARIABLE and label[0] == len(self._places) - 1:
+            if kind == Kind.VARIABLE and label == last:
                 series_power += power
             elif kind == Kind.UNKNOWN:
                 unknowns.append((size, power))
-            elif kind == Kind.OPERATOR:
-                group = _OPERATED
+            elif kind in (Kind.OPERATOR, Kind.IMAGINARY):
+                group = max(group, _OPERATED if kind == Kind.OPERATOR else _IMAGINARY)
+            elif kind in (Kind.EXPONENTIAL, Kind.FUNCTION) and self._places and label[:1] == last:
+                waves.append((size, power))
             elif kind > Kind.FACTORIAL or kind == Kind.SIGN:
-                functions.append((size, -kind, -power))
-            elif kind == Kind.IMAGINARY:
-                group = max(group, _IMAGINARY)
-            elif kind in (Kind.INDEX, Kind.PI, Kind.PARAMETER, Kind.VARIABLE):
-                degree += power if kind in (Kind.INDEX, Kind.VARIABLE) else 0
+                functions.append((size, -kind))
+                degree += power
+            elif Kind.INDEX <= kind <= Kind.VARIABLE and kind != Kind.INDEX_SUM:
+                degree += power * (kind == Kind.VARIABLE)
+                index_degree += power * (kind == Kind.INDEX)
                 monomial.append((-kind, label, -power))
-        if unknowns and group < _OPERATED:
-            group = _UNKNOWN
+        group = _UNKNOWN if unknowns and group < _OPERATED else group
+        waves.sort(reverse=True)
         functions.sort(reverse=True)
-        return group, sorted(unknowns), series_power, functions, -degree, sorted(monomial)
+        return _TermKey(
+            group, sorted(unknowns), waves, series_power, functions, degree, -index_degree, sorted(monomial)
+        )
 
     def _find(self, factor: sp.Basic) -> Traits:
-        if factor.is_Number or isinstance(factor, Rounded):
-            return Traits(Kind.NUMBER)
+        if isinstance(factor, Rounded):
+            return _NUMBER
         if factor.is_Symbol:
             return self._symbol(factor)
         if factor.is_Pow:
@@ -159,7 +183,7 @@ class Ordering:
             return Traits(Kind.FACTORIAL)
         if factor.is_Function and factor.args:
             return self._function(factor)
-        constants = {sp.pi: Kind.PI, sp.I: Kind.IMAGINARY, sp.E: Kind.EXPONENTIAL}
+        constants = {sp.pi: Kind.PI, sp.I: Kind.IMAGINARY, sp.E: Kind.E}
         return Traits(constants.get(factor, Kind.BRACKET))
 
     def _symbol(self, symbol: sp.Symbol) -> Traits:
@@ -181,9 +205,9 @@ class Ordering:
         kinds = {self.traits(f).kind for term in total.args for f in _factors(term)}
         if max(kinds, default=Kind.BRACKET) > Kind.FACTORIAL:
             return Traits(Kind.BRACKET, size=(1e9,))
-        # (2n - 1) pi x, and (2n - 1)(2n + 1)
+        # (2n - 1) pi x and (2n - 1)(2n + 1), but pi (n^2 - 1)
         offset = _typical(total.args[0]) if total.args[0].is_Number else 0.0
-        is_index = kinds <= {Kind.NUMBER, Kind.INDEX}
+        is_index = kinds <= {Kind.NUMBER, Kind.INDEX} and not total.has(sp.Pow)
         return Traits(Kind.INDEX_SUM if is_index else Kind.POLYNOMIAL, (len(total.args), offset))
 
     def _indexed(self, factor: sp.Basic) -> Traits:
@@ -209,21 +233,25 @@ class Ordering:
             return Traits(Kind.ARBITRARY, (names[0], total), size=size)
         # The polar Laplacian keeps its radial terms together.
         by_total = 0 if "r" in self._places or "rho" in self._places else -total
-        by_variable = (-orders.get(name, 0) for name in self._places)
+        arguments = inner.expr.args if orders and isinstance(inner, sp.Derivative) else ()
+        by_variable = [-orders.get(getattr(argument, "name", ""), 0) for argument in arguments]
         which = self._unknowns[names[0]]
-        size = (-orders.get("t", 0), by_total, *by_variable, which)
+        size = (-orders.get("t", 0), by_total, *(by_variable or [0]), which)
         return Traits(Kind.UNKNOWN, (total, which), size=size)
 
     def _function(self, factor: sp.Basic) -> Traits:
         name, argument = type(factor).__name__, factor.args[-1]
         rate, place = _typical(argument), self._place(argument)
+        if name == "exp" and argument.is_Number:
+            return Traits(Kind.E, power=rate)
         if name == "exp":
             return Traits(Kind.EXPONENTIAL, (place,), size=(abs(rate), -1, -rate))
         if name == "Abs":
             return Traits(Kind.POLYNOMIAL, (0, 0.0))
         order = _CIRCULAR.index(name) if name in _CIRCULAR else len(_CIRCULAR)
         # sin x cos x in a product, but a cos x + b sin x in a sum.
-        return Traits(Kind.FUNCTION, (place, order, abs(rate)), size=(abs(rate), order ^ 1, -place))
+        kind = Kind.VALUE if argument.is_number else Kind.FUNCTION
+        return Traits(kind, (place, order, abs(rate)), size=(abs(rate), order ^ 1, -place))
 
     def _place(self, expr: sp.Basic) -> int:
         """The position of the last variable in it, or -1."""

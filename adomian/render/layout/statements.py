@@ -13,6 +13,7 @@ from adomian.render.layout.context import Context, rule
 from adomian.render.tree import (
     COMMA,
     SPACE,
+    WIDE_COMMA,
     Atom,
     Fenced,
     Grid,
@@ -23,6 +24,7 @@ from adomian.render.tree import (
     at_least,
     in_one_line,
     joined,
+    rank,
     words,
 )
 
@@ -97,7 +99,8 @@ def _row(row: Row, context: Context) -> Node:
 
 @rule(Listed)
 def _listed(items: sp.Basic, context: Context) -> Node:
-    return joined((Atom("mark", "…") if item == DOTS else context.lay(item) for item in items.args), COMMA)
+    nodes = [Atom("mark", "…") if item == DOTS else context.lay(item) for item in items.args]
+    return joined(nodes, WIDE_COMMA if any(rank(node) == Rank.RELATION for node in nodes) else COMMA)
 
 
 @rule(sp.Tuple)
