@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from types import FrameType
 from typing import TypeVar
 
@@ -18,23 +19,33 @@ T = TypeVar("T")
 
 _RETRY_SECONDS = 0.02
 
+# A half-done import or lock operation would leave the process broken, so those are waited for.
+_DELICATE = frozenset({"importlib._bootstrap", "threading"})
+
 
 class _Expired(BaseException):
     """Not an Exception, so that no ``except Exception`` in a library swallows it."""
 
 
-def _set_pending(thread: int, error: type[BaseException] | None) -> None:
-    payload = ctypes.py_object(error) if error else None
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), payload)
+def _report_unless_expired(
+    report: Callable[["sys.UnraisableHookArgs"], object], unraisable: "sys.UnraisableHookArgs"
+) -> None:
+    """A signal that lands in a destructor is lost and sent again; Python must not print it."""
+    if not issubclass(unraisable.exc_type, _Expired):
+        report(unraisable)
 
 
-def _is_interruptible(frame: FrameType | None, caller: FrameType) -> bool:
-    """A half-done import or lock operation would leave the process broken, so those are waited for."""
+sys.unraisablehook = partial(_report_unless_expired, sys.unraisablehook)
+
+
+def _callees(thread: int, caller: FrameType) -> list[str] | None:
+    """The modules of the frames above ``caller``, innermost first; None if it has returned."""
+    modules = []
+    frame = sys._current_frames().get(thread)
     while frame is not None and frame is not caller:
-        if frame.f_globals.get("__name__") in ("importlib._bootstrap", "threading"):
-            return False
+        modules.append(frame.f_globals.get("__name__", ""))
         frame = frame.f_back
-    return True
+    return None if frame is None else modules
 
 
 def _run(seconds: float, work: Callable[[], T], clock: Callable[[], float]) -> list[T]:
@@ -50,10 +61,12 @@ def _run(seconds: float, work: Callable[[], T], clock: Callable[[], float]) -> l
 
     def watch() -> None:
         while not wake.acquire(timeout=min(max(deadline - clock(), _RETRY_SECONDS), 3600)):
-            if clock() >= deadline and _is_interruptible(sys._current_frames().get(thread), caller):
-                if not running:
-                    return
-                _set_pending(thread, Expired)
+            if clock() < deadline:
+                continue
+            if (modules := _callees(thread, caller)) is None or not running:
+                return
+            if not _DELICATE.intersection(modules):
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Expired))
 
     mpmath = sys.modules.get("mpmath")
     precision = mpmath.mp.prec if mpmath else 0

@@ -115,6 +115,8 @@ def _known_bounds(monomial: sp.Expr) -> list[_Row]:
         value = sp.Rational(monomial.evalf(30))
         slack = abs(value) / 10**20
         return [_row(monomial - value + slack, False), _row(value + slack - monomial, False)]
+    if isinstance(monomial, sp.sin | sp.cos | sp.tanh):
+        return [_row(1 + side * monomial, isinstance(monomial, sp.tanh)) for side in (1, -1)]
     if monomial.is_positive and monomial.is_integer:
         return [_row(monomial - 1, False)]
     if monomial.is_nonnegative:

@@ -49,25 +49,26 @@ class Expander:
         return self._function(expr.xreplace(dict(zip(arguments, slots, strict=True))), slots, arguments)
 
     def _product(self, expr: sp.Expr) -> Series:
-        # A denominator that starts with zero, as in sin(t)/t, has no series of its own.
-        poles = [
-            factor
-            for factor in expr.args
-            if factor.is_Pow
-            and factor.exp.is_Integer
-            and factor.exp < 0
-            and self._starts_with_zero(factor.base)
-        ]
-        if poles:
+        below = [f for f in expr.args if f.is_Pow and f.exp.is_Integer and f.exp < 0 and self._varies(f.base)]
+        if not below:
+            return self._plain_product(expr)
+
+        # Decided late, since the unknown's first term may be the very one that is being computed.
+        @functools.cache
+        def quotient() -> Series:
+            # A denominator that starts with zero, as in sin(t)/t, has no series of its own.
+            if not (poles := [factor for factor in below if not self(factor.base)[0]]):
+                return self._plain_product(expr)
             return self(sp.Mul(*(f for f in expr.args if f not in poles))) / self(1 / sp.Mul(*poles))
+
+        return Series(self.ring, lambda n: quotient()[n])
+
+    def _plain_product(self, expr: sp.Expr) -> Series:
         constant = [factor for factor in expr.args if not self._varies(factor)]
         varying = [factor for factor in expr.args if factor not in constant]
         if constant:
             return self(sp.Mul(*varying)).scaled(self.ring.convert(sp.Mul(*constant)))
         return functools.reduce(operator.mul, map(self, varying))
-
-    def _starts_with_zero(self, expr: sp.Expr) -> bool:
-        return self._varies(expr) and not self(expr)[0]
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Series:
         if self._varies(exponent):

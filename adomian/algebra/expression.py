@@ -72,15 +72,32 @@ def _upright(expr: sp.Expr) -> tuple[int, sp.Expr]:
 
 def _product(ring: "Ring", poly: Poly, outside: sp.Expr) -> sp.Expr:
     """Common factors out; a full factorisation where that is shorter."""
-    whole = sp.factor_terms(_sum(ring, poly), radical=False, clear=True, sign=True)
-    number, parts = whole.as_coeff_mul()
+    shared = ring.context.from_dict({poly.term_content().monomial(0): 1})
+    waves = [k for pair in ring.converter.waves.pairs if pair.polynomial for k in (pair.first, pair.second)]
+    unturned = shared.subs({ring.position(k): 1 for k in waves}) if waves else shared
+    splits = [[(unturned, 1), (poly / unturned, 1)]]
+    if unturned != shared:
+        splits.append([(shared, 1), (poly / shared, 1)])
     if 2 < len(poly) <= _MOST_TERMS_FACTORED and poly.total_degree() < 100:
         content, factors = poly.factor()
-        split = [(*_upright(_sum(ring, factor)), int(exponent)) for factor, exponent in factors]
-        bases = [base**exponent for _, base, exponent in split]
-        if sum(map(size, bases)) < sum(map(size, parts)):
-            number, parts = rational(content) * sp.prod(sign**exponent for sign, _, exponent in split), bases
-    return sp.Mul(number, sp.Mul(*parts, outside))
+        if sum(exponent for factor, exponent in factors if len(factor) > 1) > 1:
+            splits.append([(ring.context.constant(content), 1), *factors])
+    return min((_multiplied(ring, split, outside) for split in splits), key=size)
+
+
+def _multiplied(ring: "Ring", factors: list[tuple[Poly, int]], outside: sp.Expr) -> sp.Expr:
+    number, parts = sp.S.One, [outside]
+    for factor, exponent in factors:
+        whole = _sum(ring, factor)
+        content, primitive = whole.primitive()
+        # e^x (1 - t + t^2/2) reads better than e^x (2 - 2t + t^2)/2, unless there is a fraction bar anyway.
+        unit_term = any(abs(term.as_coeff_Mul()[0]) == 1 for term in sp.Add.make_args(whole))
+        if unit_term and len(factors) == 2 and outside == 1:
+            content, primitive = sp.S.One, whole
+        sign, base = _upright(primitive)
+        number *= (sign * content) ** int(exponent)
+        parts.append(base ** int(exponent))
+    return number * sp.Mul(*parts)
 
 
 def size(expr: sp.Basic) -> int:

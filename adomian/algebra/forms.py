@@ -8,7 +8,7 @@ from adomian.algebra.ring import Ring
 from adomian.timelimit import attempt
 
 _SECONDS = 0.5
-_RECIPROCALS = {sp.cosh: sp.sech, sp.sech: sp.cosh, sp.sec: sp.cos}
+_RECIPROCALS = {sp.cosh: sp.sech, sp.sech: sp.cosh, sp.cos: sp.sec, sp.sec: sp.cos}
 
 
 def shortened(expr: sp.Expr, assumptions: Assumptions = Assumptions()) -> sp.Expr:
@@ -50,6 +50,7 @@ def _dressed(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
         if base.func in _RECIPROCALS and exponent.could_extract_minus_sign():
             return _RECIPROCALS[base.func](*base.args) ** -exponent
         return _argument(base, assumptions) ** exponent if not exponent.is_Integer else base**exponent
+    args = _with_tangents(args) if expr.is_Mul else args
     exponents = [arg.args[0] for arg in args if isinstance(arg, sp.exp)]
     if expr.is_Mul and len(exponents) > 1:
         merged = sp.exp(_argument(sp.Add(*exponents), assumptions))
@@ -57,10 +58,24 @@ def _dressed(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
     return expr.func(*args)
 
 
+def _with_tangents(factors: list[sp.Expr]) -> list[sp.Expr]:
+    powers = dict(factor.as_base_exp() for factor in factors if not isinstance(factor, sp.exp))
+    for odd, reciprocal, ratio in ((sp.sin, sp.sec, sp.tan), (sp.sinh, sp.sech, sp.tanh)):
+        for base, power in powers.items():
+            if (
+                base.func is odd
+                and power.is_Integer
+                and power > 0
+                and (powers.get(reciprocal(*base.args), 0) - power).is_nonnegative
+            ):
+                factors = [*factors, (ratio(*base.args) / base / reciprocal(*base.args)) ** power]
+    return factors
+
+
 def _argument(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
     if expr.is_Atom or not isinstance(expr, sp.Expr) or not expr.has(sp.Add):
         return expr
-    return min([expr, *_ring_forms(expr, assumptions), sp.factor_terms(expr)], key=size)
+    return min([expr, *_ring_forms(expr, assumptions)], key=size)
 
 
 def factors_of(expr: sp.Expr, assumptions: Assumptions) -> list[sp.Expr]:

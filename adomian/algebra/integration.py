@@ -152,6 +152,8 @@ def rational_primitive(element: Element, generator: int, near: dict[sp.Symbol, s
 
 def _logarithm(ring: Ring, expr: sp.Expr, near: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     start = expr.subs(near)
+    if start.is_Rational and start != 0:
+        return sp.log(expr / start)
     if (sign := ring.assumptions.sign(start)) is not None or not start.is_finite:
         return sp.log(-expr if sign == -1 else expr)
     return sp.log(-expr if start.could_extract_minus_sign() else expr)

@@ -4,9 +4,11 @@ import sympy as sp
 
 from adomian.algebra.expansion import taylor_coefficients
 from adomian.algebra.fractional import power_of
+from adomian.algebra.special import MittagLeffler
 from adomian.timelimit import attempt
 
 _LIMIT_SECONDS = 1.5
+_SERIES_TERMS = 8
 _NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
 
 
@@ -36,6 +38,9 @@ def _by_series(expr: sp.Expr, x: sp.Symbol, point: sp.Expr) -> sp.Expr | None:
     if point != 0:
         return None
     regular = expr.replace(lambda e: e.func in (sp.besselj, sp.besseli), lambda e: _regular_bessel(e, x))
+    regular = regular.replace(
+        lambda e: isinstance(e, MittagLeffler) and e.args[2].subs(x, 0) == 0, _first_terms
+    )
     terms = sp.Add.make_args(sp.expand(regular))
     powers = [power_of(term, x) for term in terms]
     kept = [
@@ -52,6 +57,11 @@ def _by_series(expr: sp.Expr, x: sp.Symbol, point: sp.Expr) -> sp.Expr | None:
     return found[-1] if all(coefficient == 0 for coefficient in found[:-1]) else None
 
 
+def _first_terms(call: sp.Expr) -> sp.Expr:
+    alpha, beta, z = call.args
+    return sp.Add(*(z**k / sp.gamma(alpha * k + beta) for k in range(_SERIES_TERMS)))
+
+
 def _regular_bessel(call: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """Near x = 0: a power times the start of an entire series, long enough for any condition."""
     order, z = call.args
@@ -59,7 +69,7 @@ def _regular_bessel(call: sp.Expr, x: sp.Symbol) -> sp.Expr:
     if scale.has(x) or not power.is_positive:
         return call
     square = (-1 if call.func is sp.besselj else 1) * (z / 2) ** 2
-    terms = (square**k / (sp.factorial(k) * sp.gamma(order + k + 1)) for k in range(8))
+    terms = (square**k / (sp.factorial(k) * sp.gamma(order + k + 1)) for k in range(_SERIES_TERMS))
     return scale**order * x ** (power * order) * sp.Add(*terms)
 
 

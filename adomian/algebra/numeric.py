@@ -44,19 +44,20 @@ def vectorized(expr: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callable[..., Any
     expr = sp.S(expr)
     if missing := expr.free_symbols - set(symbols):
         raise ValueError(f"no value for {', '.join(sorted(map(str, missing)))}")
-    compiled = _compile(expr, tuple(symbols))
+    bare = compiled(expr, tuple(symbols))
     kind = complex if expr.has(sp.I) else float
 
     def function(*values: Any) -> Any:
         arrays = [np.asarray(value) + 0.0 for value in values]
         with np.errstate(all="ignore"):
-            result = compiled(arrays)
+            result = bare(arrays)
         return result + np.zeros(np.broadcast_shapes(*(array.shape for array in arrays)), kind)
 
     return function
 
 
-def _compile(expr: sp.Basic, symbols: tuple[sp.Symbol, ...]) -> _Function:
+def compiled(expr: sp.Basic, symbols: tuple[sp.Symbol, ...]) -> _Function:
+    """The bare function of a sequence of arrays, for inner loops: it neither broadcasts nor hides warnings."""
     import numpy as np
 
     if expr in symbols:
@@ -67,7 +68,7 @@ def _compile(expr: sp.Basic, symbols: tuple[sp.Symbol, ...]) -> _Function:
         constant = np.array(_plain(float(expr) if expr in (sp.oo, -sp.oo) else number(expr)))[()]
         return lambda _: constant
     if isinstance(expr, sp.Piecewise):
-        cases = [(_compile(value, symbols), _compile(test, symbols)) for value, test in expr.args]
+        cases = [(compiled(value, symbols), compiled(test, symbols)) for value, test in expr.args]
         return lambda at: np.select(
             [test(at) for _, test in cases], [value(at) for value, _ in cases], np.nan
         )
@@ -78,7 +79,7 @@ def _compile(expr: sp.Basic, symbols: tuple[sp.Symbol, ...]) -> _Function:
             lambda *at: _plain(number(expr, dict(zip(used, at, strict=True)))), [complex]
         )
         return lambda at: np.real_if_close(pointwise(*(at[symbols.index(symbol)] for symbol in used)))
-    parts = [_compile(arg, symbols) for arg in expr.args]
+    parts = [compiled(arg, symbols) for arg in expr.args]
     return lambda at: outer(*[part(at) for part in parts])
 
 

@@ -6,6 +6,7 @@ ring, so "this is zero" is always true, and "this is not zero" only nearly alway
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import flint
@@ -53,7 +54,9 @@ class Ring:
             survey.stale = False
             self._start(survey)
             for atom in atoms:
-                self.convert(atom)
+                # What cannot be converted is an error only if it is asked for later.
+                with suppress(ArithmeticError):
+                    self.convert(atom)
             if not survey.stale:
                 break
 

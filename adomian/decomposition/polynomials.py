@@ -93,8 +93,8 @@ class GeneralPolynomials:
         self._ring = Ring()
         self._later: list[Element] = []
         self._functions = [unknown.func for unknown in unknowns]
-        expander = Expander(self._ring, lambda expr: expr.has(*self._functions), self._named)
-        self._series = expander(with_conjugates(N, unknowns))
+        self._expander = Expander(self._ring, lambda expr: expr.has(*self._functions), self._named)
+        self._N = with_conjugates(N, unknowns)
 
     def _named(self, node: sp.Expr) -> Series | None:
         name = self._namer(node)
@@ -118,6 +118,8 @@ class GeneralPolynomials:
             )
         if node.func in self._functions:
             return lambda n: sp.Function(f"{node.name}_{n}")(*node.args)
+        if isinstance(node, sp.Derivative) and base.func in self._functions and (call := self._namer(base)):
+            return lambda n: sp.Derivative(call(n), *node.variable_count)
         if isinstance(node, sp.conjugate) and (inner := self._namer(node.args[0])):
             return lambda n: sp.conjugate(inner(n))
         if isinstance(node, sp.Integral | Caputo) or (
@@ -138,7 +140,7 @@ class GeneralPolynomials:
     def groups(self, n: int) -> list[sp.Expr]:
         """The terms of A_n. Unless N is a polynomial, they go by their degree in u_1, u_2, ..."""
         ring = self._ring
-        element = self._series[n]
+        element = self._expander(self._N)[n]
         names = [ring.express(later) for later in self._later]
         if not self.is_grouped:
             return list(sp.Add.make_args(ring.express(element)))

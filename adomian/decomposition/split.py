@@ -107,9 +107,7 @@ def require_equations(problem: Problem) -> None:
 def _likely_first(problem: Problem) -> list[sp.Symbol]:
     """Time before space, and a variable with data at a single point before one with boundaries."""
     times = ("t", "tau")
-    return sorted(
-        reversed(problem.variables), key=lambda x: (x.name not in times, len(origins(problem, x)) != 1)
-    )
+    return sorted(problem.variables[::-1], key=lambda x: (x.name not in times, len(origins(problem, x)) != 1))
 
 
 def _split_in(problem: Problem, t: sp.Symbol) -> Split:
@@ -128,6 +126,7 @@ def _split_in(problem: Problem, t: sp.Symbol) -> Split:
         u: _order(leader, t, problem) - bool(operator)
         for u, leader, operator in zip(unknowns, leaders, singular, strict=True)
     }
+    _refuse_lags(residuals, problem, t, origin)
     start = start_at(problem, t, origin, counts)
     parts, used = {}, list(start.used)
     for unknown, leader, rest, special in zip(unknowns, leaders, rests, singular, strict=True):
@@ -145,6 +144,22 @@ def _split_in(problem: Problem, t: sp.Symbol) -> Split:
     _require_enough(problem, start, remaining, t)
     reduced = residuals != [equation.residual for equation in problem.equations]
     return Split(problem, t, origin, parts, remaining, start.constants, divisors, reduced)
+
+
+def _refuse_lags(residuals: list[sp.Expr], problem: Problem, t: sp.Symbol, origin: sp.Expr) -> None:
+    for unknown in problem.unknowns:
+        for call in sp.Tuple(*residuals).atoms(unknown.func):
+            time = call.args[unknown.args.index(t)] if t in unknown.args else t
+            if (
+                time.free_symbols & {*problem.variables} == {t}
+                and not (time.free_symbols - {t, *problem.parameters})
+                and sp.expand(time.subs(t, origin) - origin) != 0
+            ):
+                raise Unsupported(
+                    f"{call} reaches away from {t} = {origin}, where the initial values say nothing",
+                    f"Only proportional delays, such as {unknown.name}({t}/2) from {t} = 0, can be decomposed.",
+                    problem.equations[0].place,
+                )
 
 
 def _require_enough(problem: Problem, start: Start, remaining: tuple[Condition, ...], t: sp.Symbol) -> None:

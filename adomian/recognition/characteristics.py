@@ -7,11 +7,14 @@ import sympy as sp
 from adomian.algebra.element import Element
 from adomian.algebra.forms import book_form
 from adomian.algebra.linear import coordinates, solve_rows
+from adomian.algebra.ring import Ring
 from adomian.algebra.series import Series, driven
+from adomian.decomposition.split import Split
 from adomian.derivation import Block, Formula, sentence
 from adomian.display import Terms
-from adomian.recognition.twins import Found, Search, Twin
+from adomian.recognition.twins import Found, Search, Twin, noticed
 from adomian.recognition.univariate import ALL, first_guess
+from adomian.verification import substitute
 
 _ROWS = 6
 _MOST_TERMS = 400
@@ -127,3 +130,22 @@ def displaced(twin: Twin, name: sp.Expr, x: sp.Symbol, given: sp.Expr) -> Found 
         "Write the solution as the initial profile at a moved point, {}. Then", profile.subs(x, label)
     )
     return Found(profile.subs(x, found.expr), (opening, Formula((label, series.shown())), *found.notes))
+
+
+def travelling_by_equation(split: Split) -> Found | None:
+    """Where there is no power series, as with u_xxt: the speed at which the initial profile solves the equation."""
+    (name, part), *others = split.parts.items()
+    if others or len(split.space) != 1 or part.unknown.diff(split.variable) != part.L:
+        return None
+    (x,), t, speed = split.space, split.variable, sp.Dummy("c", real=True)
+    wave = {name: part.initial.subs(x, x - speed * (t - split.origin))}
+    miss = substitute(part.L + part.R + part.N - part.g, split.problem, wave).subs(t, split.origin)
+    if miss.diff(speed).has(speed) or not miss.has(speed):
+        return None
+    ring = Ring([miss], split.problem.region)
+    sides = [ring.convert(miss.diff(speed)), -ring.convert(miss.subs(speed, 0))]
+    if not sides[0] or (found := solve_rows(ring, coordinates(ring, sides, ring.moving([x])))) is None:
+        return None
+    value = ring.express(found[0], factored=True)
+    template = "The initial profile meets the equation at the start if it travels at the speed {}:"
+    return noticed(part.unknown, wave[name].subs(speed, value), template, value)

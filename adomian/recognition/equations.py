@@ -146,7 +146,7 @@ def quadratic(twin: Twin, name: sp.Expr) -> Found | None:
     """a u^2 + b u + c = 0 with polynomial coefficients."""
     search, square = twin.search, twin * twin
     ring, one = search.ring, search.known(sp.S.One, twin.count)
-    for degree, lowest in ((degree, lowest) for degree in _degrees(twin, 3) for lowest in range(degree + 1)):
+    for degree, lowest in ((top, low) for top in _degrees(twin, 3) for low in range(top + 1)):
         later = [square.shifted(j) for j in range(lowest + 1, degree + 1)]
         columns = [base.shifted(j) for j in range(degree + 1) for base in (one, twin)]
         if (weights := relation(square.shifted(lowest), columns + later)) is not None:

@@ -91,27 +91,25 @@ def _power(ratio: sp.Expr, n: sp.Symbol) -> sp.Expr:
     return (-1) ** n * (-ratio) ** n if ratio.could_extract_minus_sign() else ratio**n
 
 
-def _rising(a: sp.Expr, n: sp.Symbol) -> sp.Expr:
-    """a (a + 1) ... (a + n - 1), in factorials where that is possible."""
+def _rising(a: sp.Expr, n: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """a (a + 1) ... (a + n - 1) as (r, f) for r^n f, in factorials where that is possible."""
     if a.is_Integer:
-        return sp.factorial(n + a - 1) / sp.factorial(a - 1)
+        return sp.S.One, sp.factorial(n + a - 1) / sp.factorial(a - 1)
     if (2 * a).is_Integer and a > 0:
-        half = a - sp.S.Half
-        whole = (
-            sp.factorial(2 * n + 2 * half - 1) / sp.factorial(n + half - 1) / 4**n
-            if half
-            else sp.factorial(2 * n) / sp.factorial(n) / 4**n
+        m = n + a - sp.S.Half
+        odd = (
+            sp.factorial(2 * m - 1) / sp.factorial(m - 1) if a > 1 else sp.factorial(2 * m) / sp.factorial(m)
         )
-        return whole / whole.subs(n, 0)
-    return sp.gamma(n + a) / sp.gamma(a)
+        return sp.Rational(1, 4), odd / odd.subs(n, 0)
+    return sp.S.One, sp.gamma(n + a) / sp.gamma(a)
 
 
 def _from_ratio(ratio: Ratio, n: sp.Symbol) -> sp.Expr:
-    product = sp.Mul(*(_rising(a, n) for a in ratio.above)) / sp.Mul(*(_rising(b, n) for b in ratio.below))
-    fours = sum((2 * b).is_odd is True and b > 0 for b in ratio.below) - sum(
-        (2 * a).is_odd is True and a > 0 for a in ratio.above
-    )
-    return _power(ratio.rate * sp.Integer(4) ** fours, n) * sp.powsimp(product / 4 ** (fours * n))
+    rate, product = ratio.rate, sp.S.One
+    for shifts, exponent in ((ratio.above, 1), (ratio.below, -1)):
+        for base, rest in (_rising(a, n) for a in shifts):
+            rate, product = rate * base**exponent, product * rest**exponent
+    return _power(rate, n) * product
 
 
 def _formula(twin: Twin, step: sp.Expr, offset: sp.Expr, n: sp.Symbol) -> tuple[sp.Expr, int] | None:

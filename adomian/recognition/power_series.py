@@ -17,7 +17,7 @@ from adomian.recognition.twins import Found, Search, Twin
 from adomian.recognition.univariate import ALL, FURTHER, SIMPLE, Guesser, guesses
 from adomian.timelimit import attempt
 
-STAGES = (10, 15, 22, 32, 48)
+STAGES = (11, 16, 23, 33, 48)
 
 _FEWEST_TERMS = 4
 _LARGEST_COEFFICIENT = 2500

@@ -11,7 +11,7 @@ from adomian.algebra.element import Element
 from adomian.algebra.expression import size
 from adomian.algebra.integration import square_root
 from adomian.algebra.series import Series
-from adomian.display import DOTS, Factors, Listed, Terms
+from adomian.display import DOTS, Factors, Listed, Terms, chain
 from adomian.recognition.twins import SURPLUS, Found, Search, Twin, combined, noticed, relation, span
 
 
@@ -46,7 +46,7 @@ def recurrence(twin: Twin) -> Recurrence | None:
     if not fits:
         return Recurrence([twin.search.ring.one], -1)
     used, order, top = min(fits)
-    if twin.count - used - 1 < max(SURPLUS, 2 * stride(twin) if order else stride(twin) + 2):
+    if twin.count - used - 1 < max(SURPLUS + 1, 2 * stride(twin) if order else stride(twin) + 2):
         return None
     columns = [twin.shifted(j - top - 1) for j in range(1, order + 1)]
     weights = relation(twin.shifted(-top - 1), columns, surplus=0) if order else []
@@ -108,12 +108,13 @@ def _modes(search: Search, monic: list[Element]) -> tuple[list[sp.Expr], list[sp
     if len(monic) != 3:
         return None
     centre, spread = search.express(-monic[1] / 2), monic[1] * monic[1] / 4 - monic[0]
-    if looks_negative(spread):
-        speed = square_root(-spread)
-        waves = [sp.exp(centre * t) * wave(speed * t) for wave in (sp.cos, sp.sin)]
-        return [centre + sp.I * speed, centre - sp.I * speed], waves
-    roots = [sp.expand(centre + sign * square_root(spread)) for sign in (1, -1)]
-    return roots, [sp.exp(root * t) for root in roots]
+    circular = looks_negative(spread)
+    speed = square_root(-spread if circular else spread)
+    roots = [sp.expand(centre + sign * speed * (sp.I if circular else 1)) for sign in (1, -1)]
+    if not circular and all(power.exp.is_Integer for power in speed.atoms(sp.Pow)):
+        return roots, [sp.exp(root * t) for root in roots]
+    waves = (sp.cos, sp.sin) if circular else (sp.cosh, sp.sinh)
+    return roots, [sp.exp(centre * t) * wave(speed * t) for wave in waves]
 
 
 def exponential(twin: Twin, name: sp.Expr) -> Found | None:
@@ -131,12 +132,31 @@ def exponential(twin: Twin, name: sp.Expr) -> Found | None:
         return None
     expr = min(combined(search, weights), combined(search, _hyperbolic(weights)), key=size)
     if len(weights) == 1 and isinstance(power := next(iter(weights)), sp.exp):
-        z = sp.Symbol("z" if "z" not in map(str, expr.free_symbols) else "w")
-        series = Terms(1, z, Factors(z**2, 1 / sp.factorial(2, evaluate=False)), DOTS)
-        template = "The series of {} is a multiple of the exponential series {} with {}:"
-        return noticed(name, expr, template, name, series, sp.Eq(z, power.args[0], evaluate=False))
+        return _single_exponential(name, expr, power.args[0])
     template = "The derivatives of {} at 0 obey a linear recurrence with characteristic root{} {}, so"
     return noticed(name, expr, template, name, "s" if len(roots) > 1 else "", Listed(*roots))
+
+
+def exponential_of_power(twin: Twin, name: sp.Expr) -> Found | None:
+    """exp(c t^m), which is the exponential series in steps of m."""
+    if (step := stride(twin)) < 2:
+        return None
+    search, first = twin.search, twin.support[0]
+    found = recurrence(twin.section(first, step).weighted(factorial))
+    if found is None or (found.order, found.top) != (1, 0):
+        return None
+    exponent = search.express(-found.below[1]) * search.t**step
+    return _single_exponential(
+        name, search.express(twin.exact[first]) * search.t**first * sp.exp(exponent), exponent
+    )
+
+
+def _single_exponential(name: sp.Expr, expr: sp.Expr, exponent: sp.Expr) -> Found:
+    z = sp.Symbol("z" if "z" not in map(str, expr.free_symbols) else "w")
+    series = Terms(1, z, *(Factors(z**k, 1 / sp.factorial(k, evaluate=False)) for k in (2, 3)), DOTS)
+    multiple = "" if expr == sp.exp(exponent) else "a multiple of "
+    template = "The series of {} is {}the exponential series {} with {}:"
+    return noticed(name, expr, template, name, multiple, series, chain(z, "=", exponent))
 
 
 def _hyperbolic(weights: dict[sp.Expr, Element]) -> dict[sp.Expr, Element]:

@@ -17,6 +17,7 @@ from adomian.decomposition.recursion import Recursion
 from adomian.decomposition.taylor import Taylor
 from adomian.derivation import Block, Formula, sentence
 from adomian.display import Terms, sub
+from adomian.recognition.characteristics import travelling_by_equation
 from adomian.recognition.general_term import mittag_leffler_sum
 from adomian.recognition.power_series import STAGES, Candidate, SeriesGuesser
 from adomian.timelimit import attempt
@@ -80,7 +81,7 @@ def _guesses(recursion: Recursion, taylor: Taylor, seconds: float) -> Iterator[G
         yield from _guarded(_from_noise(recursion, screen))
         yield from _guarded(_from_modified(recursion, screen))
     if count < _SCREENED_TERMS:
-        yield from _guarded(_from_fractional_powers(recursion))
+        yield from _guarded(_without_power_series(recursion))
     for candidate in guesser.candidates(STAGES):
         yield _summed(candidate)
 
@@ -108,6 +109,8 @@ def _stopping(recursion: Recursion) -> Iterator[Guess]:
     solution = {
         name: ring.express(total(ring, series.first(last))) for name, series in recursion.series.items()
     }
+    if last == 1:
+        solution |= {name: part.initial for name, part in parts.items() if part.g == 0}
     notes: list[Block] = [
         sentence("The components vanish from {} on, so the series stops:", sub(next(iter(parts)), last))
     ]
@@ -168,7 +171,9 @@ def _from_modified(recursion: Recursion, screen: Screen) -> Iterator[Guess]:
             yield Guess("The modified recursion", solution, notes)
 
 
-def _from_fractional_powers(recursion: Recursion) -> Iterator[Guess]:
+def _without_power_series(recursion: Recursion) -> Iterator[Guess]:
+    if (wave := travelling_by_equation(recursion.split)) is not None:
+        yield Guess("A travelling wave", dict.fromkeys(recursion.series, wave.expr), wave.notes)
     for count in _FRACTIONAL_COMPONENTS:
         found = {name: mittag_leffler_sum(recursion, name, count) for name in recursion.series}
         if None not in found.values():

@@ -17,7 +17,7 @@ from adomian.derivation import Block, Formula, sentence
 from adomian.display import DOTS, Terms
 
 # How many terms a guess must predict beyond those that it was fitted to.
-SURPLUS = 3
+SURPLUS = 2
 
 _TERMS_SHOWN = 4
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import sympy as sp
 
+from adomian.algebra.forms import shortened
 from adomian.algebra.modular import Unlucky
 from adomian.algebra.series import Scalar, Series, driven
 from adomian.derivation import Block, Formula, sentence
@@ -22,7 +23,7 @@ from adomian.recognition.equations import (
 )
 from adomian.recognition.hypergeometric import hypergeometric
 from adomian.recognition.quotients import quotient_of_exponentials
-from adomian.recognition.recurrences import exponential, rational, stride
+from adomian.recognition.recurrences import exponential, exponential_of_power, rational, stride
 from adomian.recognition.twins import Found, Lift, Twin
 
 Guesser = Callable[[Twin, sp.Expr], Found | None]
@@ -93,13 +94,20 @@ def _tangent(divisor: int, twin: Twin, name: sp.Expr) -> Transformed | None:
     start = sp.tan(ring.express(twin.exact[0]) / divisor)
     if start.has(sp.zoo) or (start.has(sp.tan, sp.cot) and start.free_symbols & set(name.args)):
         return None
-    head = ring.convert(start)
+    # The ring knows the sine and cosine of the start, but perhaps nothing of half of it.
+    whole = 2 * start.args[0] if isinstance(start, sp.tan) else None
+    head = ring.convert(start if whole is None else sp.sin(whole) / (1 + sp.cos(whole)))
+
+    def back(w: sp.Expr) -> sp.Expr:
+        return divisor * sp.atan(
+            w if whole is None else start * shortened(w / ring.express(head, factored=True))
+        )
 
     def rule(series: Series, lift: Lift) -> Series:
         one, slope = Series.of(series.field, series.field.one), series.derivative().map(lambda c: c / divisor)
         return driven(series.field, lambda: lift(head), lambda w: (one + w * w) * slope)
 
-    return Transformed(twin.made(rule), sp.tan(name / divisor), lambda w: divisor * sp.atan(w))
+    return Transformed(twin.made(rule), sp.tan(name / divisor), back)
 
 
 def _times_power(places: int, twin: Twin, name: sp.Expr) -> Transformed:
@@ -166,6 +174,7 @@ _LOGARITHMIC = (rational, through(_derivative, [rational]), logarithm_of_exponen
 _ELEMENTARY = (*SIMPLE, riccati, through(_logarithm, _LOGARITHMIC), through(_derivative, [rational]))
 
 FURTHER: tuple[Guesser, ...] = (
+    exponential_of_power,
     *_ELEMENTARY[len(SIMPLE) :],
     logarithm_of_exponentials,
     *(through(partial(_power, exponent), SIMPLE) for exponent in (-1, 2, -2, 3, -3)),

@@ -1,6 +1,7 @@
 """Whether a series in time can respect the conditions that its recursion never sees."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 
@@ -79,10 +80,7 @@ def first_miss(taylor: Taylor, count: int) -> Miss | None:
     for condition in split.remaining:
         traces = {trace: _as_call(trace) for trace in condition.traces}
         try:
-            if any(
-                t in trace.point or not all(p.is_finite is not False for p in trace.point.values())
-                for trace in traces
-            ):
+            if not all(map(partial(_is_reachable, split), traces)):
                 raise ArithmeticError
             series = taylor.expand(condition.residual.xreplace(traces))
             for k in range(max(min(count - 1, _MOST_COMPARED), 1)):
@@ -95,6 +93,12 @@ def first_miss(taylor: Taylor, count: int) -> Miss | None:
         except ArithmeticError:
             doubt = doubt or Miss(condition, condition.residual, certain=False)
     return doubt
+
+
+def _is_reachable(split: Split, trace: At) -> bool:
+    """Whether the series says anything there: not at a later time, nor at infinity."""
+    at_start = trace.point.get(split.variable, split.origin) == split.origin
+    return at_start and all(place.is_finite is not False for place in trace.point.values())
 
 
 def _as_call(trace: At) -> sp.Expr:

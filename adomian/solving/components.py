@@ -100,6 +100,9 @@ def write_general_term(recursion: Recursion, derivation: Derivation) -> dict[str
             following = formulas[name].subs(n, n + 1)
             derivation.show(sub(name, n + 1), split.parts[name].operator.written(integrand), following)
     if not first:
+        derivation.say("The solution is the sum of the components:")
+        for name, formula in formulas.items():
+            derivation.show(split.parts[name].unknown, sp.Sum(formula, (n, 0, sp.oo)))
         return formulas
     early = [recursion.component(k) for k in range(first)]
     return {
@@ -123,7 +126,7 @@ def _induction_step(
             )
             if not is_zero(difference, region):
                 return {} if zero_test(difference, region).verdict == "no" else None
-            integrands[name] = integrand
+            integrands[name] = sp.powsimp(integrand, combine="exp")
     except ArithmeticError:
         return None
     return integrands

@@ -27,7 +27,7 @@ from adomian.solving.two_point import (
     solved_constants,
     write_shots,
 )
-from adomian.solving.validity import breaking_points, first_zero, validity
+from adomian.solving.validity import breaking_points, first_zero, validity, written
 from adomian.verification import Verification, record_verification, verify
 
 if TYPE_CHECKING:
@@ -141,7 +141,7 @@ class Decomposer:
             derivation.say(
                 "It holds from {} as long as {}.",
                 chain(split.variable, "=", split.origin),
-                Listed(*relations),
+                written(relations),
             )
         status: Status = "proved" if verification.status == "proved" else "checked"
         return Answer(

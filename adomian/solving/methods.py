@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from adomian.algebra.exponential import antiderivative
 from adomian.answer import Answer
@@ -110,7 +111,7 @@ def _chosen(split: Split, derivation: Derivation, terms: int | None) -> Answer:
     bounded = has_fallback and split.space and split.remaining
     if answer := (decomposer.exact(_WITH_FALLBACK_SECONDS) if bounded else decomposer.exact()):
         return answer
-    if has_fallback and (split.space or _has_constant_coefficients(split)):
+    if has_fallback and (split.space or _has_general_solution(split)):
         written, derivation.sections[mark:] = derivation.sections[mark:], []
         try:
             return _instead(problem, derivation, lambda: _explain_failure(decomposer.miss, derivation))
@@ -123,10 +124,12 @@ def _chosen(split: Split, derivation: Derivation, terms: int | None) -> Answer:
     return answer
 
 
-def _has_constant_coefficients(split: Split) -> bool:
+def _has_general_solution(split: Split) -> bool:
+    """Constant coefficients, or the first order with an arbitrary function; else a search would be long."""
     part, *others = split.parts.values()
-    nodes = outermost(part.R, [part.unknown])
-    return not others and not part.R.xreplace({node: sp.Dummy() for node in nodes}).has(split.variable)
+    coefficients = part.R.xreplace({node: sp.Dummy() for node in outermost(part.R, [part.unknown])})
+    arbitrary = part.unknown.diff(split.variable) == part.L and (coefficients + part.g).has(AppliedUndef)
+    return not others and (arbitrary or not coefficients.has(split.variable))
 
 
 def _explain_failure(miss: Miss | None, derivation: Derivation) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from adomian.algebra.numeric import vectorized
+from adomian.algebra.numeric import compiled, vectorized
 from adomian.decomposition.operators import Singular
 from adomian.decomposition.split import Split
 from adomian.decomposition.terms import outermost
@@ -22,7 +22,7 @@ _NEWTON_STEPS = 24
 _STARTS = (0.1, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 40.0)
 _MOST_STARTS = 80
 _MOST_SOLUTIONS = 6
-_FAR = 12.0
+_FAR = 10.0
 _SINGULAR_HALVINGS = 18
 
 
@@ -54,7 +54,9 @@ class Shooter:
                 raise ValueError("not a system of ordinary differential equations")
             slopes += [*(u.diff(t, k) for k in range(1, order)), highest]
             starts += [part.initial.diff(t, k).subs(t, split.origin) for k in range(order)]
-        self._slopes = [vectorized(slope.xreplace(slots), [t, *slots.values()]) for slope in slopes]
+        if sp.Tuple(*slopes).free_symbols - {t}:
+            raise ValueError("a parameter has no value")
+        self._slopes = [compiled(slope.xreplace(slots), (t, *slots.values())) for slope in slopes]
         self._starts = [vectorized(start, list(split.constants)) for start in starts]
         self._singular = any(isinstance(part.operator, Singular) for part in split.parts.values())
         self._traces = sorted({trace for c in split.remaining for trace in c.traces}, key=sp.default_sort_key)
@@ -62,12 +64,15 @@ class Shooter:
         self._misses = [vectorized(c.residual.xreplace(marks), list(marks.values())) for c in split.remaining]
 
     def _slope(self, t: float, state: Array) -> Array:
-        return np.array([slope(t, *state) for slope in self._slopes])
+        at, slopes = (t, *state), np.empty_like(state)
+        for k, slope in enumerate(self._slopes):
+            slopes[k] = slope(at)
+        return slopes
 
     def _states(self, constants: Array, end: float, mesh: tuple[int, int]) -> list[Array]:
         origin = float(self._split.origin)
         state = np.array([start(*constants) for start in self._starts])
-        points = list(np.linspace(origin, end, mesh[0] + 1))
+        points = list(np.linspace(origin, end, mesh[0] * min(max(round(abs(end - origin) / 4), 1), 4) + 1))
         if self._singular:
             # Halving steps towards the singular point keep k h / t small.
             points[:1] = [points[1] / 2**k for k in range(_SINGULAR_HALVINGS, 0, -1)]

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import mpmath
 import sympy as sp
@@ -35,6 +36,7 @@ class Decay:
 
     ratio: float
     bend: float
+    terms: int
 
 
 def decay_of(sizes: list[mpmath.mpf]) -> Decay | None:
@@ -42,17 +44,17 @@ def decay_of(sizes: list[mpmath.mpf]) -> Decay | None:
     filled = [k for k, value in enumerate(sizes) if value]
     if len(filled) < 4:
         return None
-    stride = math.gcd(*(b - a for a, b in zip(filled[1:], filled[2:], strict=False)))
+    stride = math.gcd(*(b - a for a, b in pairwise(filled[1:])))
     terms = sizes[filled[-1] % stride :: stride] if filled[-1] >= len(sizes) - stride else sizes
     stride = stride if terms is not sizes else 1
     width = max(len(terms) // 4, 1)
     early, middle, late = (max(terms[len(terms) - k * width :][:width]) for k in (3, 2, 1))
     if not (early and middle and late):
-        return Decay(0.0, math.inf) if not late else None
+        return Decay(0.0, math.inf, len(sizes)) if not late else None
     ratio, before = (
         float((b / a) ** (mpmath.mpf(1) / (width * stride))) for a, b in ((middle, late), (early, middle))
     )
-    return Decay(ratio, before / ratio if ratio else math.inf)
+    return Decay(ratio, before / ratio if ratio else math.inf, len(sizes))
 
 
 def value_of(element: Element, balls: Balls) -> acb:

@@ -27,9 +27,10 @@ _RADIUS_TERMS = 32
 _RADIUS_SECONDS = 0.3
 _RESIDUAL_SECONDS = 0.5
 _RESIDUAL_ORDER = 40
-_LONGEST_RESIDUAL = 60
+_LONGEST_RESIDUAL = 30
 _ENTIRE_BEND = 1.12
 _DIVERGENT_BEND = 0.8
+_TELLING_TERMS = 24
 _POWERS_SHOWN = 8
 
 
@@ -105,7 +106,7 @@ def _residual_shown(residual: sp.Expr, split: Split) -> sp.Expr:
             return None
         return Terms(*found, DOTS) if found else None
 
-    if size(residual) < 10 * _LONGEST_RESIDUAL and size(whole := shortened(residual)) <= _LONGEST_RESIDUAL:
+    if size(residual) < 20 * _LONGEST_RESIDUAL and size(whole := shortened(residual)) <= _LONGEST_RESIDUAL:
         return whole
     return attempt(_RESIDUAL_SECONDS, leading) or shortened(residual)
 
@@ -145,24 +146,28 @@ def _write_convergence(split: Split, taylor: Taylor, derivation: Derivation) -> 
             f"Each component is about {decay.ratio:.2g} times the one before{at}, {verdict}.", *where
         )
         return None
-    if decay.bend > _ENTIRE_BEND:
+    if decay.terms >= _TELLING_TERMS and decay.bend > _ENTIRE_BEND:
         derivation.say(
             f"The coefficients{at} fall ever faster, so the series seems to converge for every {{}}.",
             *where,
             t,
         )
         return math.inf
-    if decay.bend < _DIVERGENT_BEND:
+    if decay.terms >= _TELLING_TERMS // 2 and decay.bend < _DIVERGENT_BEND:
         derivation.say(
             f"The coefficients{at} grow ever faster: the series seems to diverge, and is only asymptotic.",
             *where,
         )
         derivation.warn("The series seems to have radius of convergence 0.")
         return 0.0
+    if not decay.ratio:
+        return math.inf
     radius = float(f"{1 / decay.ratio:.2g}")
     bound = chain(sp.Abs(t - split.origin), "<", sp.Float(radius, 2))
     derivation.say(
-        f"By the growth of its coefficients{at}, the power series converges for about {{}}.", *where, bound
+        f"By the growth of its first {decay.terms} coefficients{at}, the power series converges for about {{}}.",
+        *where,
+        bound,
     )
     return radius
 

@@ -4,6 +4,7 @@ import sympy as sp
 
 from adomian.algebra.balls import number
 from adomian.algebra.forms import factors_of
+from adomian.display import Listed, chain
 from adomian.problem.model import Problem
 
 _SCAN_REACH = 20
@@ -21,11 +22,19 @@ def breaking_points(expr: sp.Expr, problem: Problem) -> list[sp.Expr]:
             found += [1 - inner, 1 + inner]
         elif not (node.is_Pow and node.exp.is_Integer and node.exp > 0) and inner.has(*problem.variables):
             found += factors_of(inner, problem.region)
-    open_question = (q for q in found if q.has(*problem.variables) and problem.region.sign(q) is None)
+    open_question = (q for q in found if q.has(*problem.variables) and not _keeps_sign(q, problem))
     return sorted(
         {q for q in open_question if not q.has(sp.I) and not isinstance(q, sp.exp | sp.cosh | sp.sech)},
         key=sp.default_sort_key,
     )
+
+
+def _keeps_sign(quantity: sp.Expr, problem: Problem) -> bool:
+    """A root is positive for as long as its own argument, which is listed by itself."""
+    roots = {
+        p: sp.Dummy(positive=True) for p in quantity.atoms(sp.Pow) if not p.exp.is_Integer and not p.is_number
+    }
+    return problem.region.sign(quantity.xreplace(roots)) is not None
 
 
 def validity(
@@ -38,7 +47,10 @@ def validity(
     """Relations that all hold on the stretch about t = origin where the solution is valid."""
     limits: dict[int, list[sp.Expr]] = {1: [], -1: []}
     relations = []
-    quantities = [*breaking_points(sp.Tuple(*solution.values()), problem), *more]
+    quantities = [
+        *breaking_points(sp.Tuple(*solution.values()), problem),
+        *(q for q in more if not _keeps_sign(q, problem)),
+    ]
     for quantity in dict.fromkeys(q for q in quantities if q.has(t)):
         start = quantity.subs(t, origin)
         sign = problem.region.sign(start)
@@ -59,6 +71,14 @@ def validity(
     return list(dict.fromkeys(relations))
 
 
+def written(relations: list[sp.Rel]) -> sp.Expr:
+    """The relations for display, with two bounds on the variable as one chain."""
+    *others, last = relations
+    if others and isinstance(last, sp.Lt) and others[-1].lhs == last.lhs:
+        return Listed(*others[:-1], chain(others[-1].rhs, "<", last.lhs, "<", last.rhs))
+    return Listed(*relations)
+
+
 def _zeros(
     quantity: sp.Expr, t: sp.Symbol, origin: sp.Expr, problem: Problem
 ) -> list[tuple[int, sp.Expr]] | None:
@@ -68,9 +88,8 @@ def _zeros(
         phase = quantity.args[0].subs(t, origin)
         if problem.region.sign(sp.pi / 2 - abs(phase)) == 1:
             exact = [origin + (side * sp.pi / 2 - phase) / slope for side in (1, -1)]
-    elif quantity.is_polynomial(t) and (degree := sp.degree(quantity, t)) <= 2:
-        if degree == 1 or quantity.free_symbols == {t}:
-            exact = [root for root in sp.roots(quantity, t) if degree == 1 or root.is_real]
+    elif quantity.is_polynomial(t) and sp.degree(quantity, t) <= (2 if quantity.free_symbols == {t} else 1):
+        exact = [root for root in sp.roots(quantity, t) if root.is_real is not False]
     if exact is not None:
         sides = [problem.region.sign(zero - origin) for zero in exact]
         return [(side, zero) for side, zero in zip(sides, exact, strict=True) if side] if all(sides) else None
