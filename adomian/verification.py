@@ -174,6 +174,7 @@ def _local_facts(problem: Problem, solution: Solution) -> tuple[sp.Expr, ...]:
     arguments = [
         _branch_argument(node) for value in solution.values() for node in value.atoms(sp.Pow, sp.log)
     ]
+    arguments += [sp.cos(*node.args) for value in solution.values() for node in value.atoms(sp.tan)]
     for equation in problem.equations:
         nodes = equation.residual.atoms(sp.Pow, sp.log, sp.Abs)
         inner = [

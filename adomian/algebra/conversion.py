@@ -59,6 +59,7 @@ class Converter:
             sp.RisingFactorial: lambda e: self._gamma(sum(e.args)) / self._gamma(e.args[0]),
             sp.erfc: lambda e: 1 - self.convert(sp.erf(*e.args)),
             MittagLeffler: self._mittag_leffler,
+            sp.Subs: self._derivative_at,
             **dict.fromkeys((sp.besselj, sp.bessely, sp.besseli, sp.besselk), self._bessel),
             **dict.fromkeys((*CIRCULAR, *HYPERBOLIC), self.waves.function),
         }
@@ -90,6 +91,13 @@ class Converter:
                 return self.convert(tidy)
             expr = tidy
         return self.opaque(expr)
+
+    def _derivative_at(self, expr: sp.Subs) -> Element:
+        """f'(x + t) is written with Subs, which must become the plain f'(x) once t is 0."""
+        point = [self.normal(value) for value in expr.point]
+        if len(set(point)) == len(point) and all(p.is_Symbol and not expr.expr.has(p) for p in point):
+            return self.convert(expr.expr.xreplace(dict(zip(expr.variables, point, strict=True))))
+        return self.opaque(sp.Subs(expr.expr, expr.variables, point))
 
     def opaque(self, expr: sp.Expr) -> Element:
         if expr not in self._opaque:

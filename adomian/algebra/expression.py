@@ -28,9 +28,16 @@ def express(element: Element, factored: bool = False) -> sp.Expr:
         return rational(number)
     poly, below = element.numerator, dict(element.denominator)
     outside = sp.S.One
-    for pair in ring.converter.waves.pairs:
-        poly, squares = _take_squares(ring, pair, poly, below)
-        outside *= ring.generators[pair.second].expr ** (2 * squares)
+    pairs = {pair.second: pair for pair in ring.converter.waves.pairs}
+    for k, generator in enumerate(ring.generators):
+        if generator.degree != 2 or generator.power is None or len(generator.power) < 2:
+            continue
+        square = generator.power.numerator
+        if k in pairs or exact_quotient(poly, generator.element.numerator) is not None:
+            poly, count = _squares_below(ring, square, poly, below)
+            if k in pairs and not count:
+                poly, count = _squares_above(ring, pairs[k], square, poly)
+            outside *= generator.expr ** (2 * count)
     for factor, exponent in below.items():
         sign, base = _upright(_sum(ring, ring.factors[factor].numerator))
         poly *= sign**exponent
@@ -40,11 +47,8 @@ def express(element: Element, factored: bool = False) -> sp.Expr:
     return _sum(ring, poly, outside)
 
 
-def _take_squares(ring: "Ring", pair: Pair, poly: Poly, below: dict[int, int]) -> tuple[Poly, int]:
-    """Turn 1 - tanh^2 back into sech^2, and the like; removes the factors that it uses from ``below``."""
-    power = ring.generators[pair.second].power
-    assert power is not None
-    square = power.numerator
+def _squares_below(ring: "Ring", square: Poly, poly: Poly, below: dict[int, int]) -> tuple[Poly, int]:
+    """Turn (1 - cos)(1 + cos) back into sin^2, and the like; removes the factors that it uses from ``below``."""
     halves = [k for k in below if exact_quotient(square, ring.factors[k].numerator) is not None]
     whole = sp.prod([ring.factors[k].numerator for k in halves], start=ring.one.numerator)
     if halves and (unit := square / whole).is_constant():
@@ -52,6 +56,11 @@ def _take_squares(ring: "Ring", pair: Pair, poly: Poly, below: dict[int, int]) -
         for k in halves:
             poly = poly * ring.factor_power(k, count - below.pop(k))
         return ring.reduce(poly * unit**count), -count
+    return poly, 0
+
+
+def _squares_above(ring: "Ring", pair: Pair, square: Poly, poly: Poly) -> tuple[Poly, int]:
+    """Turn 1 - tanh^2 back into sech^2 while that shortens the polynomial."""
     count = 0
     while (quotient := exact_quotient(poly, square)) is not None and len(quotient) < len(poly):
         if pair.polynomial and len(quotient) >= len(_multiple_angles(ring, pair, dict(poly.terms()))):

@@ -147,7 +147,10 @@ def rational_primitive(element: Element, generator: int, near: dict[sp.Symbol, s
     for weight, function in zip(weights[len(fractions) :], functions, strict=True):
         if weight:
             result += ring.express(weight, factored=True) * function()
-    return result
+    # The angle itself is the antiderivative that does not jump.
+    return result.replace(
+        lambda e: e.func is sp.atan and e.args[0].func is sp.tan, lambda e: e.args[0].args[0]
+    )
 
 
 def _logarithm(ring: Ring, expr: sp.Expr, near: dict[sp.Symbol, sp.Expr]) -> sp.Expr:

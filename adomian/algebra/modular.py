@@ -11,6 +11,7 @@ from adomian.algebra.ring import Ring
 
 # Modulo a prime that is 1 more than a multiple of this, -1 and the primes up to 13 have square roots.
 _STRIDE = 8 * 3 * 5 * 7 * 11 * 13
+_ROOTS = 120
 _DRAWS = 400
 
 
@@ -46,7 +47,8 @@ class Shadow:
             del self._values[start:]
             for generator in self.ring.generators[start:]:
                 if generator.power is None:
-                    self._values.append(self._random.randrange(2, self.prime))
+                    # A high power, so that a root of this generator that is adjoined later exists.
+                    self._values.append(pow(self._random.randrange(2, self.prime), _ROOTS, self.prime))
                     continue
                 power = int(self._at_point(generator.power.numerator))
                 roots = flint.nmod_poly([-power, *[0] * (generator.degree - 1), 1], self.prime).roots()

@@ -9,7 +9,7 @@ from adomian.api.options import term_count
 from adomian.api.result import Result, recorded
 from adomian.decomposition.polynomials import GeneralPolynomials
 from adomian.derivation import Derivation
-from adomian.display import Apply, Factors, Terms, sub
+from adomian.display import Apply, Factors, sub
 from adomian.errors import Unsupported
 from adomian.notation.reader import read_nonlinearity
 from adomian.problem.model import Problem
@@ -72,11 +72,8 @@ def adomian_polynomials(
             table = GeneralPolynomials(problem.equations[0].residual, problem.unknowns)
             for n in range(count):
                 report("Computing polynomials", n, count)
-                groups = table.groups(n)
-                derivation.show(
-                    sub("A", n), Terms(*groups) if table.is_grouped and groups else sp.Add(*groups)
-                )
-                found.append(problem.for_caller(sp.Add(*groups)))
+                derivation.show(sub("A", n), table.shown(n))
+                found.append(problem.for_caller(table[n]))
         except ArithmeticError:
             raise Unsupported(
                 f"A_{len(found)} cannot be written out",

@@ -72,9 +72,8 @@ def _noise_proposal(
 ) -> Proposal:
     notes: list[Block] = [sentence("Terms that neighbouring components share with opposite signs are noise:")]
     for n, (row, gone) in enumerate(zip(rows, struck, strict=True)):
-        ordered = sorted(row, key=lambda term: (term in gone, sp.default_sort_key(term.as_coeff_Mul()[1])))
         notes.append(
-            Formula((sub(name, n), Terms(*(Struck(term) if term in gone else term for term in ordered))))
+            Formula((sub(name, n), sp.Add(*(Struck(term) if term in gone else term for term in row))))
         )
     if kept:
         notes.append(sentence("Cancelling every such pair leaves no solution, so {} is kept.", Listed(*kept)))

@@ -1,7 +1,7 @@
 """Adomian polynomials: the coefficients of N(u_0 + u_1 lambda + u_2 lambda^2 + ...) in lambda."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 
@@ -14,6 +14,7 @@ from adomian.algebra.series import NoSeries, Series
 from adomian.algebra.special import Caputo
 from adomian.decomposition.operators import termwise
 from adomian.decomposition.terms import is_linear, with_conjugates
+from adomian.display import Terms
 from adomian.problem.model import derivative_orders
 
 
@@ -94,6 +95,7 @@ class GeneralPolynomials:
         self._later: list[Element] = []
         self._functions = [unknown.func for unknown in unknowns]
         self._expander = Expander(self._ring, lambda expr: expr.has(*self._functions), self._named)
+        self._groups = cache(self._grouped)
         self._N = with_conjugates(N, unknowns)
 
     def _named(self, node: sp.Expr) -> Series | None:
@@ -129,20 +131,24 @@ class GeneralPolynomials:
         return None
 
     @property
-    def is_grouped(self) -> bool:
+    def _is_grouped(self) -> bool:
         """False while everything so far has been a polynomial, which needs no grouping."""
         ring = self._ring
         return bool(ring.factors) or not all(g.expr.is_Symbol or g.expr.is_number for g in ring.generators)
 
     def __getitem__(self, n: int) -> sp.Expr:
-        return sp.Add(*self.groups(n))
+        return sp.Add(*self._groups(n))
 
-    def groups(self, n: int) -> list[sp.Expr]:
+    def shown(self, n: int) -> sp.Expr:
+        groups = self._groups(n)
+        return Terms(*groups) if self._is_grouped and len(groups) > 1 else sp.Add(*groups)
+
+    def _grouped(self, n: int) -> list[sp.Expr]:
         """The terms of A_n. Unless N is a polynomial, they go by their degree in u_1, u_2, ..."""
         ring = self._ring
         element = self._expander(self._N)[n]
         names = [ring.express(later) for later in self._later]
-        if not self.is_grouped:
+        if not self._is_grouped:
             return list(sp.Add.make_args(ring.express(element)))
         by_shape: dict[sp.Expr, list[sp.Expr]] = {}
         degrees: dict[sp.Expr, int] = {}

@@ -107,7 +107,10 @@ def require_equations(problem: Problem) -> None:
 def _likely_first(problem: Problem) -> list[sp.Symbol]:
     """Time before space, and a variable with data at a single point before one with boundaries."""
     times = ("t", "tau")
-    return sorted(problem.variables[::-1], key=lambda x: (x.name not in times, len(origins(problem, x)) != 1))
+    variables = problem.variables
+    return sorted(
+        variables, key=lambda x: (x.name not in times, len(origins(problem, x)) != 1, -variables.index(x))
+    )
 
 
 def _split_in(problem: Problem, t: sp.Symbol) -> Split:

@@ -194,6 +194,6 @@ class ComponentWriter:
 
     def _general(self, name: str, n: int) -> sp.Expr | None:
         try:
-            return Terms(*self._tables[name].groups(n))
+            return self._tables[name].shown(n)
         except ArithmeticError:
             return None

@@ -1,6 +1,7 @@
 """A formula for the n-th component, and the sum that it gives for fractional powers."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 
@@ -9,12 +10,13 @@ from adomian.algebra.expression import size
 from adomian.algebra.fractional import power_of
 from adomian.algebra.special import MittagLeffler
 from adomian.decomposition.recursion import Recursion
+from adomian.decomposition.split import Split
 from adomian.derivation import Formula, sentence
 from adomian.display import sub
 from adomian.recognition.hypergeometric import Ratio, term_ratio
 from adomian.recognition.products import separated
 from adomian.recognition.recurrences import characteristic_factors, recurrence
-from adomian.recognition.twins import Found, Search, Twin, relation
+from adomian.recognition.twins import Found, Search, Twin, relation, searching
 
 _MOST_STRANDS = 4
 
@@ -131,7 +133,10 @@ def general_term(recursion: Recursion, name: str, count: int, n: sp.Symbol) -> t
     split = recursion.split
     if (found := strands(recursion, name, count)) is None:
         return None
-    search = Search(recursion.ring, split.variable)
+    return searching(recursion.ring, split.variable, partial(_general_term, found, split, n))
+
+
+def _general_term(found: Strands, split: Split, n: sp.Symbol, search: Search) -> tuple[sp.Expr, int] | None:
     expr, first = sp.S.Zero, 0
     for offset, row in found.rows.items():
         twin = search.listed(row)
@@ -154,7 +159,18 @@ def mittag_leffler_sum(recursion: Recursion, name: str, count: int) -> Found | N
     split = recursion.split
     if (found := strands(recursion, name, count)) is None or found.step == 0:
         return None
-    search = Search(recursion.ring, split.variable)
+    if (expr := searching(recursion.ring, split.variable, partial(_summed, found, split))) is None:
+        return None
+    z, k, a, b = sp.symbols("z k a b")
+    definition = sp.Eq(
+        MittagLeffler(a, b, z), sp.Sum(z**k / sp.gamma(a * k + b), (k, 0, sp.oo)), evaluate=False
+    )
+    template = "From {} to {} the powers of {} rise by {}, and apart from the gamma function the coefficients are geometric. With the Mittag-Leffler function {}, the sum is"
+    note = sentence(template, sub(name, k), sub(name, k + 1), split.variable, found.step, definition)
+    return Found(expr, (note, Formula((split.parts[name].unknown, expr))))
+
+
+def _summed(found: Strands, split: Split, search: Search) -> sp.Expr | None:
     expr = sp.S.Zero
     for offset, row in found.rows.items():
         twin = search.listed(row)
@@ -168,13 +184,7 @@ def mittag_leffler_sum(recursion: Recursion, name: str, count: int) -> Found | N
         if None in sums:
             return None
         expr += sp.Add(*sums)
-    z, k, a, b = sp.symbols("z k a b")
-    definition = sp.Eq(
-        MittagLeffler(a, b, z), sp.Sum(z**k / sp.gamma(a * k + b), (k, 0, sp.oo)), evaluate=False
-    )
-    template = "From {} to {} the powers of {} rise by {}, and apart from the gamma function the coefficients are geometric. With the Mittag-Leffler function {}, the sum is"
-    note = sentence(template, sub(name, k), sub(name, k + 1), split.variable, found.step, definition)
-    return Found(expr, (note, Formula((split.parts[name].unknown, expr))))
+    return expr
 
 
 def _halves_sum(twin: Twin, step: sp.Expr, offset: sp.Expr) -> sp.Expr | None:

@@ -13,7 +13,7 @@ from adomian.progress import report
 from adomian.recognition.borrowed import shapes
 from adomian.recognition.characteristics import displaced, transported
 from adomian.recognition.products import products, separated, superposition
-from adomian.recognition.twins import Found, Search, Twin
+from adomian.recognition.twins import SEEDS, Found, Search, Twin
 from adomian.recognition.univariate import ALL, FURTHER, SIMPLE, Guesser, guesses
 from adomian.timelimit import attempt
 
@@ -21,7 +21,7 @@ STAGES = (11, 16, 23, 33, 48)
 
 _FEWEST_TERMS = 4
 _LARGEST_COEFFICIENT = 2500
-_SEEDS = 12
+
 
 Candidate = dict[str, Found]
 
@@ -62,7 +62,7 @@ class SeriesGuesser:
                 return
             tried = count
             report("Looking for a closed form")
-            for seed in range(_SEEDS):
+            for seed in range(SEEDS):
                 try:
                     yield from self._at_length(
                         Search(self._taylor.ring, self._step, self._sources, seed), count

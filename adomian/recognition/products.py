@@ -64,9 +64,12 @@ def separated(twin: Twin, space: Sequence[sp.Symbol]) -> list[tuple[sp.Expr, Twi
     return None if any(series.support[0] > twin.count - 4 for _, series in pairs) else pairs
 
 
-def _factor_names(search: Search, count: int) -> list[sp.Expr]:
+def _factor_names(search: Search, count: int, unknown: sp.Expr) -> list[sp.Expr]:
     taken = {str(symbol) for generator in search.ring.generators for symbol in generator.expr.free_symbols}
-    letter = next(letter for letter in "TFGP" if not any(name.startswith(letter) for name in taken))
+    # The first unknown's factor is T; in a system v gets V, and so on.
+    own = unknown.name[0].upper()
+    letters = "TFGP" if unknown.name == "u" else own + "FGPT"
+    letter = next(c for c in letters if not any(name.startswith(c) for name in (*taken, unknown.name)))
     return [sp.Function(letter if count == 1 else f"{letter}_{k + 1}")(search.t) for k in range(count)]
 
 
@@ -74,7 +77,7 @@ def products(
     pairs: list[tuple[sp.Expr, Twin]], name: sp.Expr, guessers: Sequence[Guesser] = ALL
 ) -> Found | None:
     search = pairs[0][1].search
-    names = _factor_names(search, len(pairs))
+    names = _factor_names(search, len(pairs), name)
     found: dict[int, Found] = {}
     missed = []
     for k, (_, series) in sorted(enumerate(pairs), key=lambda entry: len(entry[1][1].support)):

@@ -11,7 +11,7 @@ from adomian.algebra.element import Element
 from adomian.algebra.expression import size
 from adomian.algebra.integration import square_root
 from adomian.algebra.series import Series
-from adomian.display import DOTS, Factors, Listed, Terms, chain
+from adomian.display import DOTS, Listed, Terms, chain
 from adomian.recognition.twins import SURPLUS, Found, Search, Twin, combined, noticed, relation, span
 
 
@@ -153,7 +153,7 @@ def exponential_of_power(twin: Twin, name: sp.Expr) -> Found | None:
 
 def _single_exponential(name: sp.Expr, expr: sp.Expr, exponent: sp.Expr) -> Found:
     z = sp.Symbol("z" if "z" not in map(str, expr.free_symbols) else "w")
-    series = Terms(1, z, *(Factors(z**k, 1 / sp.factorial(k, evaluate=False)) for k in (2, 3)), DOTS)
+    series = Terms(1, z, *(z**k / sp.factorial(k) for k in (2, 3)), DOTS)
     multiple = "" if expr == sp.exp(exponent) else "a multiple of "
     template = "The series of {} is {}the exponential series {} with {}:"
     return noticed(name, expr, template, name, multiple, series, chain(z, "=", exponent))

@@ -1,8 +1,10 @@
 """A series kept twice: modulo a prime, where guesses are tried, and exactly, computed only for a hit."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import sympy as sp
 from flint import nmod
@@ -10,7 +12,7 @@ from flint import nmod
 from adomian.algebra.element import Element
 from adomian.algebra.expansion import explicit
 from adomian.algebra.linear import deciding_rows, shadow_solution, solve_square
-from adomian.algebra.modular import Shadow
+from adomian.algebra.modular import Shadow, Unlucky
 from adomian.algebra.ring import Ring
 from adomian.algebra.series import Scalar, Series
 from adomian.derivation import Block, Formula, sentence
@@ -19,7 +21,11 @@ from adomian.display import DOTS, Terms
 # How many terms a guess must predict beyond those that it was fitted to.
 SURPLUS = 2
 
+SEEDS = 12
+
 _TERMS_SHOWN = 4
+
+T = TypeVar("T")
 
 Lift = Callable[[Element], Scalar]
 
@@ -139,6 +145,14 @@ def span(twin: Twin, functions: Sequence[sp.Expr], surplus: int = SURPLUS) -> di
     if weights is None:
         return None
     return {function: weight for function, weight in zip(functions, weights, strict=True) if weight}
+
+
+def searching(ring: Ring, t: sp.Symbol, work: Callable[[Search], T]) -> T:
+    """The work, begun again with another shadow whenever one proves unlucky."""
+    for seed in range(SEEDS - 1):
+        with suppress(Unlucky):
+            return work(Search(ring, t, seed=seed))
+    return work(Search(ring, t, seed=SEEDS))
 
 
 def combined(search: Search, weights: dict[sp.Expr, Element]) -> sp.Expr:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from statistics import fmean, linear_regression
 
 import mpmath
 import sympy as sp
@@ -27,7 +27,8 @@ _USELESS_ERROR = 1e-3
 _SECONDS = 1.2
 _FEWEST_TERMS = 6
 _HIGHEST_PADE = 20
-_BEND = 1.18
+_BEND = 1.08
+_STEEPEST = 200
 
 
 @dataclass(frozen=True)
@@ -40,21 +41,22 @@ class Decay:
 
 
 def decay_of(sizes: list[mpmath.mpf]) -> Decay | None:
-    """From the largest term in each of the last blocks, which gaps and changes of sign do not disturb."""
-    filled = [k for k, value in enumerate(sizes) if value]
-    if len(filled) < 4:
+    """From the peaks of the last three quarters about their trend, which gaps and oscillation do not disturb."""
+    logs = {k: float(mpmath.log(value)) for k, value in enumerate(sizes) if value}
+    width = len(sizes) // 4
+    blocks = [
+        [k for k in logs if len(sizes) - j * width <= k < len(sizes) - (j - 1) * width] for j in (3, 2, 1)
+    ]
+    if len(logs) < 4 or not all(blocks):
         return None
-    stride = math.gcd(*(b - a for a, b in pairwise(filled[1:])))
-    terms = sizes[filled[-1] % stride :: stride] if filled[-1] >= len(sizes) - stride else sizes
-    stride = stride if terms is not sizes else 1
-    width = max(len(terms) // 4, 1)
-    early, middle, late = (max(terms[len(terms) - k * width :][:width]) for k in (3, 2, 1))
-    if not (early and middle and late):
-        return Decay(0.0, math.inf, len(sizes)) if not late else None
-    ratio, before = (
-        float((b / a) ** (mpmath.mpf(1) / (width * stride))) for a, b in ((middle, late), (early, middle))
+    used = [k for block in blocks for k in block]
+    trend = linear_regression(used, [logs[k] for k in used]).slope
+    peaks = [max(logs[k] - trend * k for k in block) for block in blocks]
+    centres = [fmean(block) for block in blocks]
+    before, after = ((peaks[j + 1] - peaks[j]) / (centres[j + 1] - centres[j]) for j in (0, 1))
+    return Decay(
+        math.exp(min(trend + after, _STEEPEST)), math.exp(min(before - after, _STEEPEST)), len(sizes)
     )
-    return Decay(ratio, before / ratio if ratio else math.inf, len(sizes))
 
 
 def value_of(element: Element, balls: Balls) -> acb:
