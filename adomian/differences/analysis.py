@@ -114,7 +114,15 @@ def _record_convergence(analysis: Analysis, derivation: Derivation) -> None:
         "For a well-posed linear problem, a consistent scheme converges if and only if it is stable. Its "
         "error then has the order of the truncation error, provided that the solution is smooth."
     )
-    _record_conclusion(analysis, derivation)
+    stability = analysis.amplification.stability
+    negation = "" if analysis.truncation.is_consistent else "not "
+    premise = f"At a fixed mesh ratio this scheme is {negation}consistent"
+    if stability is None:
+        derivation.say(f"{premise}; its stability is undecided.")
+    elif stability.args:
+        derivation.say(f"{premise}, and it is stable just when {{}}.", stability)
+    else:
+        derivation.say(f"{premise}, and it is {'stable' if stability else 'unstable'}.")
 
 
 def _record_conclusion(analysis: Analysis, derivation: Derivation) -> None:

@@ -12,6 +12,7 @@ from adomian.differences.grid import Array, Grid, Sampler, decimal
 from adomian.differences.runs import Refinement, Run, flow_at_ends, largest_error, refine, run_scheme
 from adomian.differences.schemes import Scheme
 from adomian.differences.stepping import Stepper
+from adomian.differences.truncation import truncation_error
 from adomian.differences.writing import Letters, total
 from adomian.display import chain
 
@@ -147,6 +148,9 @@ def _record_scheme(stepper: Stepper, letters: Letters, derivation: Derivation) -
         ]
         derivation.say("With these steps:")
         derivation.show(*(total(letters.terms(side, rising=True)) for side in sides))
+    for quotient in truncation_error(equation).quotients if scheme.mean else ():
+        size = quotient.subs({evolution.dx: stepper.grid.dx, evolution.dt: stepper.grid.dt}).evalf(3)
+        derivation.say("It is consistent only as {} tends to 0; here that is {}.", quotient, size)
     if evolution.order == 2:
         velocity = evolution.derivative((0, 1))
         derivation.say(
@@ -220,12 +224,18 @@ def record_tables(comparison: Comparison, derivation: Derivation) -> None:
     rows = _rows(grid.intervals)
     some = "" if len(rows) > grid.intervals else f", at {len(rows)} of the {grid.intervals + 1:,} points"
     derivation.say(f"The values at {{}}{some}:", chain(grid.strip.t, "=", _exactly(grid.until)))
-    derivation.add(_table(grid, comparison.columns, rows))
+    titles = {name: run.stepper.scheme.title for name, run in comparison.runs.items() if name != "theta"}
+    titles["adomian"] = "Adomian"
+
+    def titled(columns: dict[str, Array]) -> Table:
+        return _table(grid, {titles.get(name, name): values for name, values in columns.items()}, rows)
+
+    derivation.add(titled(comparison.columns))
     if comparison.exact is None:
         derivation.say("No exact solution was found, so its column and the errors are left out.")
         return
     derivation.say("Their absolute errors, and the largest on the whole grid:")
-    errors = _table(grid, comparison.errors, rows)
+    errors = titled(comparison.errors)
     derivation.add(Table(errors.header, (*errors.rows, ("largest", *comparison.largest_errors.values()))))
 
 

@@ -59,10 +59,14 @@ class FrozenTest:
         dt, samples = float(self._grid.dt), self._samples(levels)
         principal = self._principal(samples)
         ratio = self._ratio(samples, dt)
-        if self._holds(samples, dt) and self._holds(principal, dt):
+        # At a smaller ratio than this, rounding would hide the growth of a scheme that is never stable.
+        ratio_holds = self._holds(principal, dt * max(1, _SMALLEST_RATIO / ratio) if ratio else dt)
+        if ratio_holds and self._holds(samples, dt):
             return Stability(True, ratio)
+        if not ratio_holds and ratio < _SMALLEST_RATIO:
+            return Stability(False, ratio)
         limit = self._limit(np.concatenate([samples, principal]), dt)
-        if not self._holds(principal, dt):
+        if not ratio_holds:
             return Stability(False, ratio, *(limit or self._limit(principal, dt) or (None, True)))
         growth = self._growth(samples, dt)
         if limit is None:

@@ -174,7 +174,7 @@ def _record_reading(
     if condition is None:
         derivation.say("The condition that these eigenvalues give could not be solved for.", tone="doubtful")
         return
-    template = "On finer and finer grids the cosines fill the interval from -1 to 1"
+    template = "On finer and finer grids the cosines fill their whole range"
     values = []
     if stencil.minor:
         template += ", and the terms with {} drop out as before"

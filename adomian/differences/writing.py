@@ -105,7 +105,8 @@ def total(terms: Sequence[sp.Expr]) -> sp.Expr:
 def constant_first(expr: sp.Expr) -> sp.Expr:
     """1 + 2r rather than 2r + 1."""
     constant, rest = expr.as_coeff_Add()
-    return Terms(constant, *rest.as_ordered_terms()) if constant > 0 and rest != 0 else expr
+    terms = sorted(rest.as_ordered_terms(), key=lambda term: len(term.free_symbols))
+    return Terms(constant, *terms) if constant > 0 and rest != 0 else expr
 
 
 def times(weight: sp.Expr, thing: sp.Expr) -> sp.Expr:

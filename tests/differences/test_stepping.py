@@ -184,8 +184,9 @@ def test_a_coefficient_that_grows_in_time_is_judged_at_its_largest():
 
 
 @pytest.mark.parametrize(("problem", "scheme"), [(ROD, "ctcs"), (FLOW, "ftcs")])
-def test_no_step_cures_some_schemes(problem, scheme):
-    verdict = run(problem, scheme, "0.1", "0.001", "0.01").stability
+@pytest.mark.parametrize("dt", ["0.001", "1e-18"])
+def test_no_step_cures_some_schemes(problem, scheme, dt):
+    verdict = run(problem, scheme, "0.1", dt, dt).stability
     assert (verdict.stable, verdict.largest) == (False, None)
 
 
