@@ -1,6 +1,7 @@
 """The product ansatz: an eigenproblem for each bounded variable, and the equation left for the last one."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import sympy as sp
 
@@ -158,7 +159,12 @@ def _family(axis: Axis, equation: tuple[sp.Expr, ...], spelling: Spelling, conte
         context.name("V", "W", "Z", key="plain factor"),
         context.name("s", "xi", "z", key="plain variable"),
     )
-    return IntervalFamily(axis, equation, spelling, spare, context.facts, context.derivation)
+    # The signs of products such as h L decide whether there is a zero or a negative eigenvalue.
+    factors = [*context.presumed, axis.high - axis.low]
+    facts = context.facts.with_positive(
+        *(sp.Mul(*group) for k in (2, 3) for group in combinations(factors, k))
+    )
+    return IntervalFamily(axis, equation, spelling, spare, facts, context.derivation)
 
 
 def _record(

@@ -111,11 +111,19 @@ class Evaluator:
         if function is sp.besselj and np.size(order) == 1 and order in (0, 1):
             return (special.j1 if order else special.j0)(z), None
         self.shared.work += _BESSEL_PRICE * np.broadcast(order, z).size
-        if function is sp.besseli:
-            return special.ive(order, z), np.abs(z)
-        if function is sp.besselk:
-            return special.kve(order, z), -z
-        return (special.jv if function is sp.besselj else special.yv)(order, z), None
+        own = {
+            sp.besselj: special.jv,
+            sp.bessely: special.yv,
+            sp.besseli: special.ive,
+            sp.besselk: special.kve,
+        }
+        order, z = np.broadcast_arrays(order, z)
+        value = np.array(own[function](order, z))
+        scale = np.array({sp.besseli: np.abs(z), sp.besselk: -z}.get(function, np.zeros(z.shape)))
+        extreme = (z.real > 0) & (order > z.real) & ~((np.abs(value) > 1e-100) & (np.abs(value) < 1e100))
+        if extreme.any():
+            value[extreme], scale[extreme] = _far_below_order(function, order[extreme], z[extreme])
+        return value, scale if scale.any() else None
 
     def _piecewise(self, expr: sp.Piecewise) -> Scaled:
         tests = [self.holds(condition) for _, condition in expr.args]
@@ -177,6 +185,26 @@ class Evaluator:
         if sp.Tuple(*rough, *integrand.atoms(sp.log, sp.asin, sp.acos)).has(s):
             depth = max(depth, min(12 + self.level, 17))
         return _gauss(panels, depth)
+
+
+def _far_below_order(function: Any, order: Any, z: Any) -> Scaled:
+    """A Bessel function that is out of the range of floats, from its leading power and its series."""
+    from scipy.special import gammaln
+
+    regular = function in (sp.besselj, sp.besseli)
+    step = z**2 / (4 if function in (sp.besseli, sp.besselk) else -4)
+    term, total, k = np.ones_like(z), np.ones_like(z), 0
+    while (np.abs(term) > 1e-17 * np.abs(total)).any():
+        k += 1
+        term = (
+            term * step / (k * (k + order))
+            if regular
+            else np.where(k < order, term * step / (k * (k - order)), 0)
+        )
+        total = total + term
+    if regular:
+        return total, order * np.log(z / 2) - gammaln(order + 1)
+    return total * (0.5 if function is sp.besselk else -1 / np.pi), gammaln(order) - order * np.log(z / 2)
 
 
 def _plain_symbols(expr: sp.Expr) -> set[sp.Basic]:

@@ -73,6 +73,11 @@ class Checker:
             "a mode does not solve the equation",
         )
         for case in block.cases:
+            # One case is compared with the data in numbers. Of several, only one would be.
+            for row, edge in enumerate(axis.edges if len(block.cases) > 1 else ()):
+                for k, response in enumerate(case.responses):
+                    if block.values[k] != 0 and not response.has(sp.Integral):
+                        self._require_zero(edge(response) - int(k == row), "an amplitude breaks a condition")
             for function in case.basis:
                 self._require_zero(
                     applied(case.coefficients, function, t), "an amplitude does not solve its equation"
@@ -170,7 +175,8 @@ class Checker:
 
     def record(self, lifted: bool) -> None:
         derivation = self.context.derivation
-        derivation.section("Verification")
+        if derivation.sections[-1].title != "Verification":
+            derivation.section("Verification")
         how = "at 50 digits on sample points" if self.numerical else "symbolically"
         derivation.say(
             f"The general term meets the equation and the homogeneous boundary conditions; that was checked {how}.",

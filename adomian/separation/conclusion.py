@@ -6,7 +6,7 @@ import sympy as sp
 
 from adomian.algebra.tidy import tidy
 from adomian.derivation import sentence
-from adomian.display import DOTS, Listed, Terms, chain
+from adomian.display import DOTS, Cases, Listed, Terms, Words, chain
 from adomian.separation.context import Context
 from adomian.separation.limit import Fading
 from adomian.separation.series import Series, Summand
@@ -20,8 +20,8 @@ def record_solution(solution: Solution, series: Series) -> None:
     context = solution.context
     derivation, unknown = context.derivation, context.layout.unknown
     derivation.section("Solution", "result")
-    parts = [Series((summand,)).expr for summand in series.summands]
     gated = any(summand.when != sp.true for summand in series.summands)
+    parts = [_shown(summand) for summand in series.summands]
     shown = series.expr if gated or series.is_closed else Terms(*parts) if len(parts) > 1 else parts[0]
     derivation.show(unknown, shown, boxed=True)
     used = {root.base.name for root in series.expr.atoms(sp.Indexed)}
@@ -35,6 +35,18 @@ def record_solution(solution: Solution, series: Series) -> None:
         derivation.say(
             "There are infinitely many solutions: {} {} arbitrary.", Listed(*solution.constants), verb
         )
+
+
+def _shown(summand: Summand) -> sp.Expr:
+    """SymPy would multiply the other factors of a sum into each of its cases."""
+    cases = {
+        p: Cases(
+            *(sp.Tuple(value, Words("otherwise") if test == sp.true else test) for value, test in p.args)
+        )
+        for p in summand.term.atoms(sp.Piecewise)
+    }
+    sign = -1 if summand.limits and summand.term.as_coeff_Mul()[0] < 0 else 1
+    return sign * Summand(sign * summand.term.xreplace(cases), summand.limits).expr
 
 
 def _record_first_terms(series: Series, context: Context) -> None:

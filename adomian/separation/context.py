@@ -111,7 +111,9 @@ class Context:
         factors = sp.Mul.make_args(sp.factor(square.xreplace(positive)))
         outside = [sp.sqrt(f) for f in factors if f.is_positive and not _has_root(sp.sqrt(f))]
         inside = sp.Mul(*(f for f in factors if not f.is_positive or _has_root(sp.sqrt(f))))
-        inside = sp.expand_mul(inside) if inside.has(sp.Add) and inside.as_numer_denom()[1] == 1 else inside
+        top, bottom = inside.as_numer_denom()
+        # As one polynomial, since SymPy would give each factor a root of its own.
+        inside = sp.expand(top) / bottom if sum(f.is_Add for f in sp.Mul.make_args(top)) > 1 else inside
         return sp.Mul(*outside, sp.sqrt(inside)).xreplace({dummy: s for s, dummy in positive.items()})
 
     def over(self, expr: sp.Expr, choice: Choice, positive: Iterable[sp.Symbol] = ()) -> int | None:

@@ -6,17 +6,18 @@ from functools import cached_property
 
 import sympy as sp
 
-from adomian.algebra.tidy import tidy
+from adomian.algebra.tidy import size, tidy
 from adomian.errors import Unsupported
 from adomian.separation.ansatz import Separated
 from adomian.separation.coefficients import Projected, Projector
 from adomian.separation.context import Context
 from adomian.separation.family import Choice, Family, Split, product, ranges_of
-from adomian.separation.layout import Axis, Layout, plain
+from adomian.separation.layout import Axis, Layout, keeping_roots, plain
 from adomian.separation.products import separate
 from adomian.separation.responses import Case, ModeEquation, Row
 
 _MOST_BLOCKS = 400
+_SHORT = 25
 
 
 @dataclass(frozen=True)
@@ -65,15 +66,17 @@ class Block:
 
     @cached_property
     def amplitude(self) -> sp.Expr:
-        if len(self.cases) == 1 and not ranges_of(self.choice) and self.outer is not None:
+        """Arranged by input or by function of the basis, whichever is shorter."""
+        forms = [self.combined([case.responses for case in self.cases])]
+        if len(self.cases) == 1 and (
+            not ranges_of(self.choice) or sum(value != 0 for value in self.values) > 1
+        ):
             (case,) = self.cases
             free = sp.Add(
                 *(self.weighted(row) * f for row, f in zip(case.constants, case.basis, strict=True))
             )
-            return min(
-                free + self.combined([case.particulars]), self.combined([case.responses]), key=sp.count_ops
-            )
-        return self.combined([case.responses for case in self.cases])
+            forms.insert(0, free + self.combined([case.particulars]))
+        return min(forms, key=sp.count_ops)
 
     @cached_property
     def term(self) -> sp.Expr:
@@ -81,15 +84,25 @@ class Block:
 
 
 def neat(expr: sp.Expr, choice: Choice) -> sp.Expr:
-    if expr.has(sp.Integral) or not expr.has(sp.Add):
+    """Tidied, unless that makes it longer."""
+    if not expr.has(sp.Add) or expr.has(sp.Integral):
         return expr
-    indices = [n for n, _, _ in ranges_of(choice)]
+    n = next((index for index, _, _ in reversed(ranges_of(choice))), None)
     # Hyperbolic functions stay whole: written out in exponentials they would cancel in floating point.
-    kept = {f: sp.Dummy() for f in expr.atoms(sp.sinh, sp.cosh)} if indices else {}
-    tidied = tidy(expr.xreplace(kept), indices[-1] if indices else None).xreplace(
-        {d: f for f, d in kept.items()}
+    kept = {f: sp.Dummy() for f in expr.atoms(sp.sinh, sp.cosh)}
+    forms = [keeping_roots(lambda bare: tidy(bare, n), expr.xreplace(kept))]
+    if n is not None and expr.has(2 * n - 1) and size(expr) > _SHORT:
+        forms.append(keeping_roots(lambda bare: _in_odd_numbers(bare, n), expr.xreplace(kept)))
+    return min(*(form.xreplace({name: f for f, name in kept.items()}) for form in forms), expr, key=size)
+
+
+def _in_odd_numbers(expr: sp.Expr, n: sp.Symbol) -> sp.Expr:
+    """With its polynomials written in powers of 2n - 1."""
+    odd = sp.Dummy(integer=True, positive=True)
+    waves = [*expr.atoms(sp.Function), *(power for power in expr.atoms(sp.Pow) if power.exp.has(n))]
+    return tidy(expr.xreplace({n: (odd + 1) / 2} | {wave: wave for wave in waves}), odd).xreplace(
+        {odd: 2 * n - 1}
     )
-    return min(tidied, expr, key=lambda form: sp.count_ops(form) * (1 if form is tidied else 1.3))
 
 
 def _gathered(expr: sp.Expr) -> sp.Expr:

@@ -65,6 +65,9 @@ class Solutions:
             if self.sign > 0:
                 rising, falling = (_power(x, origin, form.centre + side * rate) for side in (1, -1))
                 return rising + falling, side * (falling - rising)
+        elif self.sign > 0 and form.centre != 0:
+            slow, fast = (sp.exp(plain(form.centre + turn * rate) * (x - origin)) for turn in (1, -1))
+            return slow, fast
         else:
             z = side * (origin - x)
             envelope = 1 / x if form.kind == "spherical" else sp.exp(form.centre * (x - origin))

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.pieces import split_pieces
@@ -21,6 +23,10 @@ from adomian.separation.family import Branch, Choice, Component, Family, Spellin
 from adomian.separation.layout import Axis, plain
 
 _ROOTS_SEARCHED = 200
+_PLAIN = (
+    *(sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.Piecewise, AppliedUndef),
+    *(sp.besselj, sp.besseli, sp.Si, sp.Ci, sp.fresnelc, sp.fresnels),
+)
 
 
 class IntervalFamily(Family):
@@ -131,6 +137,8 @@ class IntervalFamily(Family):
                 found = definite_integral(data * kernel, *span, facts, scale=1 / norm, last_resort=False)
             else:
                 found = project(data, kernel, *span, self.index, facts, scale=1 / norm, last_resort=False)
+            if branch.kind is not None and _is_unwieldy(found.general, function):
+                return self.unevaluated(function, self.branches(())[branch.kind - len(spectrum.norms)], facts)
             exceptions = {k: value for k, value in found.exceptions.items() if isinstance(k, int)}
             if len(exceptions) < len(found.exceptions):
                 raise Unsupported(
@@ -142,16 +150,21 @@ class IntervalFamily(Family):
         found = project(data, kernel.xreplace({root: frequency}), *span, frequency, facts, last_resort=False)
         conditions = tuple(condition.xreplace({frequency: root}) for condition in found.conditions)
         whole = branch if branch.kind is None else self.branches(())[-1]
-        if not found.closed or any(self._has_root(condition) for condition in conditions):
+        if (
+            not found.closed
+            or _is_unwieldy(found.general, function)
+            or any(self._has_root(condition) for condition in conditions)
+        ):
             return self.unevaluated(function, whole, facts)
         integral = found.general.xreplace({frequency: root})
-        integral = min(integral, tidy(self.reduce(integral, whole)), key=size)
-        value = tidy(integral / norm)
+        value = integral / norm
+        if branch.kind is not None:
+            value = tidy(min(integral, tidy(self.reduce(integral, whole)), key=size) / norm)
 
         def record(derivation: Derivation, name: sp.Expr | None) -> None:
             found.record(derivation, None)
             if name is not None:
-                derivation.say("With the equation of the roots, and divided by the norm,")
+                derivation.say("Dividing by the norm gives")
                 derivation.show(name, value)
 
         return Component(value, record, conditions=tuple(c for c in conditions if self._has_parameters(c)))
@@ -206,6 +219,7 @@ class IntervalFamily(Family):
                 known = spectrum.frequencies(point, int(np.max(index)))
             return known[index - 1]
 
+        @cache
         def rate(index: Any) -> Any:
             values = {int(root.indices[0]): value for root, value in spectrum.constants(point).items()}
             return np.float64(values.get(int(index), np.nan))
@@ -235,6 +249,14 @@ class IntervalFamily(Family):
                 )
             else:
                 derivation.say("Here {} is a positive root of {}.", root, equation)
+
+
+def _is_unwieldy(formula: sp.Expr, function: sp.Expr) -> bool:
+    """Error functions of complex arguments say less than the integral, and cancel in floating point."""
+    brought = {type(f) for f in formula.atoms(sp.Function)} - {type(f) for f in function.atoms(sp.Function)}
+    return not all(issubclass(kind, _PLAIN) for kind in brought) or (
+        formula.has(sp.I) and not function.has(sp.I)
+    )
 
 
 def _ends(axis: Axis, name: str, derivation: Derivation) -> list[End]:

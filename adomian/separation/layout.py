@@ -204,4 +204,12 @@ def plain(expr: sp.Expr) -> sp.Expr:
     """A coefficient in lowest terms. Most are monomials, which need no work."""
     if not expr.has(sp.Add):
         return expr
-    return min(sp.factor(expr), sp.expand(expr), key=sp.count_ops)
+    return keeping_roots(lambda bare: min(sp.factor(bare), sp.expand(bare), key=sp.count_ops), expr)
+
+
+def keeping_roots(change: Callable[[sp.Expr], sp.Expr], expr: sp.Expr) -> sp.Expr:
+    """Change the expression, but not inside a square root: it must still match the one in a frequency."""
+    names: dict[sp.Expr, sp.Expr] = {}
+    roots = [power for power in expr.atoms(sp.Pow) if power.base.is_Add and (2 * power.exp).is_odd]
+    hidden = {root: names.setdefault(root.base, sp.Dummy(positive=True)) ** (2 * root.exp) for root in roots}
+    return change(expr.xreplace(hidden)).xreplace({name: sp.sqrt(base) for base, name in names.items()})

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from adomian.answer import Answer
+from adomian.answer import Answer, Status
 from adomian.derivation import Derivation
 from adomian.errors import Unsupported
 from adomian.problem.model import Domain, Problem
@@ -45,8 +45,9 @@ def _solve(problem: Problem, derivation: Derivation) -> Answer:
         derivation.say("The data contradict the equation, so there is no solution.", tone="bad")
         return Answer("no-solution", "fourier")
     series, context = solution.series, solution.context
-    answer = Answer("series", "fourier", estimate=solution.estimate, sample=solution.sample)
-    _verify(problem, solution, series, answer)
+    answer = Answer(
+        _verify(problem, solution, series), "fourier", estimate=solution.estimate, sample=solution.sample
+    )
     record_solution(solution, series)
     answer.validity = record_provisos(solution)
     answer.limit = record_limit(solution)
@@ -57,25 +58,38 @@ def _solve(problem: Problem, derivation: Derivation) -> Answer:
     return answer
 
 
-def _verify(problem: Problem, solution: Solution, series: Series, answer: Answer) -> None:
+def _verify(problem: Problem, solution: Solution, series: Series) -> Status:
     """A finite series is a closed form, and goes to the verifier of those. If that cannot tell, it is a series."""
-    context = solution.context
-    if series.is_closed and not series.expr.has(sp.Indexed) and not solution.outcome.demands:
-        layout = context.layout
-        domains = {**problem.domains, **{a.variable: Domain(a.low, a.high) for a in layout.axes}}
-        stated = replace(problem, assumptions=context.facts, domains=domains)
-        verification = verify(stated, {layout.name: series.expr})
-        if verification.status == "failed":
-            raise Unsupported("a finite series was found, but it does not meet every condition")
-        if verification.status in ("proved", "checked"):
-            answer.status = verification.status
-            record_verification(verification, context.derivation)
-            return
+    context, layout = solution.context, solution.context.layout
+    if not series.is_closed or series.expr.has(sp.Indexed) or solution.outcome.demands:
+        _check_series(solution)
+        return "series"
+    # Cases that depend on parameters alone: the last is substituted, and the others solve the same mode equation.
+    cases = {
+        p: p.args[-1][0] for p in series.expr.atoms(sp.Piecewise) if not p.args[0][1].has(*layout.variables)
+    }
+    domains = {**problem.domains, **{axis.variable: Domain(axis.low, axis.high) for axis in layout.axes}}
+    stated = replace(problem, assumptions=context.facts, domains=domains)
+    verification = verify(stated, {layout.name: series.expr.xreplace(cases)})
+    if verification.status == "failed":
+        raise Unsupported("a finite series was found, but it does not meet every condition")
+    if verification.status == "undecided":
+        _check_series(solution)
+        return "series"
+    record_verification(verification, context.derivation)
+    if cases and not _check_series(solution):
+        return "checked"
+    return verification.status
+
+
+def _check_series(solution: Solution) -> bool:
+    """Whether the terms were shown to be right symbolically."""
     from adomian.separation.checks import Checker
 
-    checker = Checker(context)
+    checker = Checker(solution.context)
     checker.check(solution.outcome)
     checker.record(lifted=bool(solution.outcome.lifted.summands))
+    return not checker.numerical
 
 
 def _regular_at_centre(series: Series, layout: Layout) -> Series:

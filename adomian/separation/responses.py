@@ -194,7 +194,7 @@ class ModeEquation:
                 else sp.Matrix(gaps)
             )
             return replace(case, constants=tuple(tuple(map(plain, row)) for row in solved.tolist()))
-        pivots = [_short(edge(function)) for edge, function in zip(edges, basis, strict=True)]
+        pivots = [edge(function) for edge, function in zip(edges, basis, strict=True)]
         if not self._vanishes(pivots[0], sign):
             rows = (
                 tuple(_short(gap) / pivot for gap in row) for row, pivot in zip(gaps, pivots, strict=True)
@@ -304,11 +304,13 @@ def _from_logarithm(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
 
 def _kernel(basis: Row, t: sp.Symbol, s: sp.Symbol, autonomous: bool, start: sp.Expr) -> sp.Expr:
     """The response at t to a unit impulse at s."""
-    if autonomous:
-        impulse = basis[-1] / basis[-1].diff(t, len(basis) - 1).subs(t, start)
-        return impulse.xreplace({t: t - s + start})
-    earlier = [function.xreplace({t: s}) for function in basis]
+    moment = start if autonomous else s
+    earlier = [function.subs(t, moment) for function in basis]
     if len(basis) == 1:
-        return sp.powsimp(basis[0] / earlier[0])
-    wronskian = tidy(earlier[0] * earlier[1].diff(s) - earlier[1] * earlier[0].diff(s))
-    return (earlier[0] * basis[1] - earlier[1] * basis[0]) / wronskian
+        impulse = sp.powsimp(basis[0] / earlier[0])
+    else:
+        slopes = [function.diff(t).subs(t, moment) for function in basis]
+        impulse = (earlier[0] * basis[1] - earlier[1] * basis[0]) / plain(
+            earlier[0] * slopes[1] - earlier[1] * slopes[0]
+        )
+    return impulse.xreplace({t: t - s + start}) if autonomous else impulse

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import permutations
 
 import sympy as sp
 
@@ -12,6 +14,8 @@ from adomian.separation.expansion import Block, Expansion
 from adomian.separation.family import ranges_of
 
 Limits = tuple[tuple[sp.Symbol, int, sp.Expr], ...]
+
+_LONGEST_GAP = 8
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Summand:
     def is_infinite(self) -> bool:
         return any(last == sp.oo for _, _, last in self.limits)
 
-    @property
+    @cached_property
     def expr(self) -> sp.Expr:
         return sp.Sum(self.term, *reversed(self.limits)) if self.limits else self.term
 
@@ -96,36 +100,46 @@ def assembled(terms: Iterable[tuple[Block, sp.Expr]], context: Context) -> Serie
         )
         for block, term in terms
     ]
-    return Series(
-        tuple(_reindexed(summand, context) for summand in Series(tuple(summands)).merged().summands)
-    )
+    merged = _rejoined(list(Series(tuple(summands)).merged().summands)).merged()
+    return Series(tuple(_reindexed(summand, context) for summand in merged.summands))
+
+
+def _rejoined(summands: list[Summand]) -> Series:
+    """Two sums of one term on either side of an exceptional mode, as one sum and a correction."""
+    for low, high in permutations(summands, 2):
+        if len(low.limits) == len(high.limits) == 1 and (low.term, low.when) == (high.term, high.when):
+            (n, first, last), (_, resumed, end) = low.limits[0], high.limits[0]
+            if last < resumed <= last + _LONGEST_GAP:
+                gap = sp.Add(*(low.term.xreplace({n: sp.Integer(k)}) for k in range(last + 1, resumed)))
+                if not gap.has(sp.nan, sp.zoo, sp.Indexed):
+                    joined = [Summand(low.term, ((n, first, end),), low.when), Summand(-gap, (), low.when)]
+                    return _rejoined([s for s in summands if s not in (low, high)] + joined)
+    return Series(tuple(summands))
 
 
 def _reindexed(summand: Summand, context: Context) -> Summand:
     term, limits = summand.term, []
-    for place, (n, first, last) in enumerate(summand.limits):
-        letter = ("k", "j", "p")[len(summand.limits) - 1 - place]
+    for (n, first, last), letter in zip(summand.limits, "pjk"[-len(summand.limits) :], strict=False):
         k = sp.Symbol(
-            context.name(letter, "m", "j", "p", "q", key=("half index", letter)), integer=True, positive=True
+            context.name(letter, "m", "j", "p", "q", key=("half", letter)), integer=True, positive=True
         )
-        for vanishing, left in ((2 * k, 2 * k - 1), (2 * k - 1, 2 * k)):
-            if (
-                last == sp.oo
-                and term.has(sp.S.NegativeOne**n, sp.S.NegativeOne ** (n + 1), sp.sin(n * sp.pi / 2))
-                and _at(term, n, vanishing) == 0
-            ):
+        for parity, left, vanishing in (("odd", 2 * k - 1, 2 * k), ("even", 2 * k, 2 * k - 1)):
+            if last == sp.oo and _signs(term, n) and _at(term, n, vanishing) == 0:
                 if context.is_new(("reindexed", n, left)):
-                    parity = "odd" if left != 2 * k else "even"
                     context.derivation.say(
                         "Only the {} {} contribute, so write {}.", parity, n, chain(n, "=", left)
                     )
-                term, n, first = _at(term, n, left), k, (first + 1 + (left != 2 * k)) // 2
+                term, n, first = _at(term, n, left), k, (first + 1 + (parity == "odd")) // 2
                 break
         limits.append((n, first, last))
     return Summand(term, tuple(limits), summand.when)
 
 
+def _signs(term: sp.Expr, n: sp.Symbol) -> list[sp.Expr]:
+    """Its parts that take only the values 0, 1 and -1."""
+    signs = [power for power in term.atoms(sp.Pow) if power.base == -1 and power.has(n)]
+    return signs + [f for f in term.atoms(sp.sin, sp.cos) if (2 * f.args[0] / (sp.pi * n)).is_Integer]
+
+
 def _at(term: sp.Expr, n: sp.Symbol, value: sp.Expr) -> sp.Expr:
-    signs = [p for p in term.atoms(sp.Pow) if p.base == -1 and p.has(n)]
-    signs += [f for f in term.atoms(sp.sin, sp.cos) if (2 * f.args[0] / (sp.pi * n)).is_Integer]
-    return term.xreplace({sign: tidy(sign.xreplace({n: value})) for sign in signs} | {n: value})
+    return term.xreplace({sign: tidy(sign.xreplace({n: value})) for sign in _signs(term, n)} | {n: value})

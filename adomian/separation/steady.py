@@ -14,6 +14,7 @@ from adomian.separation.coefficients import Projector
 from adomian.separation.context import Context
 from adomian.separation.expansion import Expansion, expand
 from adomian.separation.family import product, ranges_of
+from adomian.separation.fitting import fitted_closed_form
 from adomian.separation.layout import Axis, Layout
 from adomian.separation.lift import lift_along, record_statements, remainder
 from adomian.separation.products import separate
@@ -41,6 +42,15 @@ def solve_steady(layout: Layout, context: Context) -> Outcome:
         if outcome.series is None:
             return outcome
     outcome.series = total
+    if not total.is_closed and not outcome.demands and (closed := fitted_closed_form(layout)) is not None:
+        context.derivation.section("A closed form")
+        context.derivation.say(
+            "A combination of the functions in the data, with undetermined coefficients, meets the equation and "
+            "every condition. So the series adds up to it{}:",
+            ", but for the free part" * bool(outcome.free),
+        )
+        context.derivation.show(layout.unknown, closed)
+        outcome.series = Series.of(closed)
     return outcome
 
 

@@ -21,8 +21,9 @@ _FIRST_COUNTS = {1: 256, 2: 32, 3: 16}
 _FIRST_COUNTS_BY_QUADRATURE = {1: 32, 2: 16, 3: 8}
 # Up to this many points are each summed to full accuracy.
 _FEW_POINTS = 150
-_PICTURE_ERROR = 1e-7
-_PICTURE_WORK = 1e8
+_GRID_ERROR = 1e-10
+# A line of points may be a table, but a surface is a picture.
+_LINE_WORK, _SURFACE_WORK = 1e8, 2e7
 _MOST_EXACT_TERMS = 600
 
 
@@ -253,16 +254,16 @@ class Values:
                 point = {x: np.broadcast_to(value, wanted.shape)[place] for x, value in values.items()}
                 result[place] = self._sum(summand, point, 0).value
             return result
+        budget = _LINE_WORK if wanted.ndim == 1 else _SURFACE_WORK * endless**2
         count, level, before = _FIRST_COUNTS_BY_QUADRATURE.get(endless, 0), 0, None
         while True:
             start = self.shared.work
             result = self._contracted(summand, values, [count] * endless, level, wanted.ndim)
+            result = np.broadcast_to(result, wanted.shape)
             change = np.inf if before is None else np.max(np.abs(result - before), where=wanted, initial=0)
             size = np.max(np.abs(result), where=wanted, initial=0)
-            costly = (self.shared.work - start) * 2 ** (
-                endless + summand.term.has(sp.Integral)
-            ) > _PICTURE_WORK
-            if not endless or change <= _PICTURE_ERROR * size or costly or count >= 2**15:
+            costly = (self.shared.work - start) * 2 ** (endless + summand.term.has(sp.Integral)) > budget
+            if not endless or change <= _GRID_ERROR * size or costly or count >= 2**15:
                 return result
             count, level, before = 2 * count, level + 1, result
 
