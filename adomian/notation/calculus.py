@@ -18,7 +18,7 @@ _SUM = "Write sum(term, n, 1, oo) or \\sum_{n=1}^\\infty term."
 
 
 def differentiated(builder: "Builder", value: sp.Expr, mark: Node, own: Sequence[sp.Symbol]) -> sp.Expr:
-    """The derivative that a subscript, a prime or an operator asks for; ``own`` are the variables on offer."""
+    """The derivative that a subscript, a prime or an operator asks for, by the function's own variables."""
     scope = builder.scope
     steps: list[tuple[str, sp.Expr]]
     if mark.kind == "'":
@@ -181,6 +181,8 @@ def _read_sum(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
         return _read_listed(builder, sp.Sum, node, row, _SUM)
     below, above = node.marked("_"), node.marked("^")
     start = below[0].kids[0].content if below else node
+    if row and (odd := _counted_by_twos(builder, start, above, row)) is not None:
+        return odd
     if (
         not row
         or not (start.relations == (">=",) or (start.relations == ("=",) and above))
@@ -189,6 +191,22 @@ def _read_sum(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
         raise node.refusal("this sum needs an index, two limits and a term", _SUM)
     high = _marked_limit(builder, above[0]) if above else sp.oo
     return _bounded(builder, sp.Sum, _take_all(row), start.kids[0], builder.value(start.kids[1]), high)
+
+
+def _counted_by_twos(builder: "Builder", start: Node, above: list[Node], row: list[Node]) -> sp.Expr | None:
+    """A sum over "n odd" or "n = 1, 3, 5, ...", as one over every n with the other terms zero."""
+    if start.is_a("property", "odd", "even") and len(start.kids) == 1:
+        name, guard = start.kids[0], start
+    elif start.kind == "group" and start.kids[0].relations == ("=",) and start.kids[-1].kind == "dots":
+        name, guard = start.kids[0].kids[0], spanning("listed", [*start.kids[0].kids, *start.kids[1:]])
+    else:
+        return None
+    if not name.name:
+        raise name.refusal("the index of a sum is a name", _SUM)
+    high = _marked_limit(builder, above[0]) if above else sp.oo
+    with builder.scope.binding(name.name, index=True) as (index,):
+        term = sp.Piecewise((builder.product(_take_all(row)), guards.condition(builder, guard)), (0, True))
+    return sp.Sum(term, (index, 0 if guard.kind == "listed" and guard.kids[1].text == "0" else 1, high))
 
 
 def _read_integral(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:

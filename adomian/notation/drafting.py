@@ -119,7 +119,7 @@ def _own_arguments(clause: Node, scope: Scope) -> tuple[str, ...]:
 def _restrictions(
     guard: Node, sides: list[sp.Expr], builder: Builder, draft: Draft
 ) -> tuple[list[dict[sp.Symbol, sp.Expr]], list[Split]]:
-    """What follows a statement: points at which it holds, ranges on which its data are given, and the rest."""
+    """From what follows a statement: the points at which it holds, and the ranges of its data."""
     scope, frame = builder.scope, draft.frame
     where, both = guards.condition(builder, guard), sp.Tuple(*sides)
     points: list[dict[sp.Symbol, sp.Expr]] = [{}]

@@ -138,28 +138,29 @@ class Builder:
                 break
             taken.append(row[-1])
             value *= self.phrase(row)
-        own, after = mark.text + first.typed, row[-1] if row else None
         if taken:
-            rest = spanning("product", taken).typed
+            own, rest = mark.text + first.typed, spanning("product", taken).typed
             self.scope.warn(f"{head}^{own}{rest}", f"{head}^({own}{rest})", f"{head}^({own}) {rest}")
-        elif after and after.joint == "/" and after.first.gap == 0 and self.is_plain(after):
+        elif row:
+            self.doubt_exponent(head, mark, row[-1], exponential=base is sp.E)
+        return sign * value
+
+    def doubt_exponent(self, head: str, mark: Node, after: Node, exponential: bool) -> None:
+        """Where what follows an exponent may have been meant as a part of it."""
+        first, own = mark.kids[0], mark.text + mark.kids[0].typed
+        if after.joint == "/" and after.first.gap == 0 and self.is_plain(after):
             typed, root = f"{head}^{own}/{after.typed}", f"{head}^({own}/{after.typed})"
-            if first.is_a("number", "1") and not mark.text:
-                raise node.refusal(
+            if own == "1":
+                raise mark.refusal(
                     f"{typed} can be read in two ways", f"Write {root} or {head}/{after.typed}."
                 )
-            if (base is sp.E and first.kind != "number") or (
-                first.is_a("number", "1") and after.kind == "number"
-            ):
+            if (exponential and first.kind != "number") or (own == "-1" and after.kind == "number"):
                 self.scope.warn(typed, f"({head}^{own})/{after.typed}", root)
-        elif after and base is sp.E and not after.joint and after.kind == "name" and self.scope.varies(after):
-            if not after.marked("_", "'", "d") and (
-                after.tight or not (self.scope.varies(first) or first.kind == "number")
-            ):
-                gap = "" if after.tight else " "
-                typed = f"{head}^{own}{gap}{after.typed}"
+        elif exponential and not after.joint and after.kind == "name" and not after.marked("_", "'", "d"):
+            lacks_variable = first.kind != "number" and not self.scope.varies(first)
+            if self.scope.varies(after) and (after.tight or lacks_variable):
+                typed = f"{head}^{own}{'' if after.tight else ' '}{after.typed}"
                 self.scope.warn(typed, f"{head}^({own}) {after.typed}", f"{head}^({own} {after.typed})")
-        return sign * value
 
     def reciprocal(self, row: list[Node], above: Node) -> sp.Expr:
         """What touches a denominator belongs to it: x/2L is x/(2L), while 1/2 x is x/2."""

@@ -7,7 +7,7 @@ import sympy as sp
 
 from adomian.algebra.special import MittagLeffler
 from adomian.notation.tree import Node, spanning
-from adomian.notation.vocabulary import TRIGONOMETRIC
+from adomian.notation.vocabulary import INDICES, TRIGONOMETRIC
 from adomian.problem.arithmetic import combine
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ def _is_bracketed(builder: "Builder", node: Node, row: list[Node]) -> bool:
     ):
         return True
     inside = brackets.content
-    indexed = inside.names() & set("nmkj") or (inside.names() and after.tight)
+    indexed = inside.names() & set(INDICES) or (inside.names() and after.tight)
     counts = inside.kind == "sum" and indexed and _is_constant(builder, inside)
     return not (
         counts and builder.is_plain(after) and (after.name == "pi" or not _is_constant(builder, after))
@@ -141,48 +141,60 @@ def _is_bracketed(builder: "Builder", node: Node, row: list[Node]) -> bool:
 def _is_constant(builder: "Builder", node: Node) -> bool:
     scope = builder.scope
     return not any(
-        scope.is_unknown(name) or (scope.is_variable(name) and name not in "nmkj") for name in node.names()
+        scope.is_unknown(name) or (scope.is_variable(name) and name not in INDICES) for name in node.names()
     )
 
 
 def _bare_argument(builder: "Builder", node: Node, row: list[Node]) -> sp.Expr:
     """The argument runs over numbers and names up to its first variable, and over what touches that."""
-    before, first, scope = list(row), row[-1], builder.scope
+    factors, first = row[::-1], row[-1]
     parts = [builder.phrase(row)]
     enclosed = first.kind == "function" or first.is_group("|", "⌊", "⌈") or node.text in ("sqrt", "cbrt")
-
-    def typed(start: int = 0) -> str:
-        return spanning("product", before[len(row) : len(before) - start][::-1]).typed
-
-    def constant() -> bool:
-        return all(_is_constant(builder, part) for part in before[len(row) :])
-
     doubtful = first.is_group("(", "[", "{")
-    while row and not enclosed and _extends(builder, row[-1], constant()):
-        doubtful |= (
-            row[-1].joint == "*" or row[-1].kind == "group" or (node.text == "log" and not row[-1].tight)
-        )
-        doubtful |= builder.is_bare_unknown(row[-1]) and not constant()
+    while row and not enclosed:
+        after = row[-1]
+        constant = all(_is_constant(builder, factor) for factor in factors[: -len(row)])
+        if not _extends(builder, after, constant):
+            break
+        doubtful |= after.joint == "*" or after.kind == "group" or (node.text == "log" and not after.tight)
+        doubtful |= builder.is_bare_unknown(after) and not constant
         parts.append(builder.phrase(row))
-    own, after, name = typed(), row[-1] if row else None, node.typed
-    if doubtful:
-        scope.warn(f"{name} {own}", f"{name}({own})", f"({name} {first.typed}) {typed(1).lstrip('*')}")
-    if after and after.joint == "/" and after.first.gap == 0 and not enclosed:
-        if _is_constant(builder, after) and (builder.is_plain(after) or after.is_group("(")):
-            inside = _takes_divisor(node, before[len(row) :], after)
-            if inside:
-                parts.append(builder.reciprocal(row, before[len(row)]))
-            whole = typed() if inside else f"{own}/{after.typed}"
-            readings = (f"{name}({whole})", f"{name}({own}){whole[len(own) :]}")
-            scope.warn(f"{name} {whole}", *(readings if inside else readings[::-1]))
-    elif after and not after.joint and first.kind != "function" and first.kind != "group":
-        if (builder.is_plain(after) and (after.tight or not enclosed)) or (
-            after.is_group("(") and after.tight
-        ):
-            scope.warn(
-                f"{name} {own} {after.typed}", f"{name}({own}) {after.typed}", f"{name}({own} {after.typed})"
-            )
+    taken = factors[: len(factors) - len(row)]
+    name, own = node.typed, spanning("product", taken).typed
+    if doubtful and len(taken) > 1:
+        rest = spanning("product", taken[1:]).typed
+        builder.scope.warn(f"{name} {own}", f"{name}({own})", f"({name} {first.typed}) {rest}")
+    if row and row[-1].joint == "/" and not enclosed:
+        parts.append(_divisor(builder, node, taken, row))
+    elif row and first.kind not in ("function", "group") and _may_go_on(builder, row[-1], enclosed):
+        rest = row[-1].typed
+        builder.scope.warn(f"{name} {own} {rest}", f"{name}({own}) {rest}", f"{name}({own} {rest})")
     return builder.combine(node, sp.Mul, *parts)
+
+
+def _may_go_on(builder: "Builder", after: Node, enclosed: bool) -> bool:
+    """Whether a reader might take the next factor into the argument too."""
+    if after.tight:
+        return builder.is_plain(after) or after.is_group("(")
+    return builder.is_plain(after) and not after.joint and not enclosed
+
+
+def _divisor(builder: "Builder", node: Node, argument: list[Node], row: list[Node]) -> sp.Expr:
+    """The reciprocal of what follows a slash if that divides the argument, else 1."""
+    factors, after = row[::-1], row[-1]
+    if (
+        after.first.gap
+        or not _is_constant(builder, after)
+        or not (builder.is_plain(after) or after.is_group("("))
+    ):
+        return sp.S.One
+    inside = _takes_divisor(node, argument, after)
+    value = builder.reciprocal(row, argument[-1]) if inside else sp.S.One
+    name, own = node.typed, spanning("product", argument).typed
+    below = spanning("product", factors[: len(factors) - len(row) or 1]).typed
+    readings = (f"{name}({own}/{below})", f"{name}({own})/{below}")
+    builder.scope.warn(f"{name} {own}/{below}", *(readings if inside else readings[::-1]))
+    return value
 
 
 def _extends(builder: "Builder", node: Node, constant: bool) -> bool:

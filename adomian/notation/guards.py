@@ -117,7 +117,7 @@ def piecewise(
 
 
 def _without_asides(scope: Scope, conditions: list[sp.Basic]) -> list[sp.Basic]:
-    """The t > 0 of "x for 0 < x < 1, t > 0" does not tell the pieces apart: it holds for the whole problem."""
+    """The t > 0 of "x for 0 < x < 1, t > 0" tells no pieces apart: it holds for the whole problem."""
     stated = [where for where in conditions if where is not sp.true]
     shared = set.intersection(*(where.free_symbols for where in stated)) if stated else set()
     running = {symbol for symbol in shared if scope.is_variable(symbol.name)}

@@ -125,9 +125,9 @@ def _operator(factors: list[Node], k: int) -> tuple[list[Node], int] | None:
         return [Node("laplacian", powers[0].kids[0].content.text, node.first, node.last)], 1
     if node.text == "Delta" and not node.marks and operand.is_a("name", "x", "y", "z", "t"):
         return [replace(operand, text=f"d{operand.text}", first=node.first)], 2
-    if node.text == "Delta" and not subscripts and operand.kind in ("name", "group"):
-        if not powers or powers[0].kids[0].content.text == "2":
-            return [Node("laplacian", "4" if powers else "2", node.first, node.last)], 1
+    at_most_squared = not powers or powers[0].kids[0].content.text == "2"
+    if node.text == "Delta" and not subscripts and operand.kind in ("name", "group") and at_most_squared:
+        return [Node("laplacian", "4" if powers else "2", node.first, node.last)], 1
     names = letters(subscripts[0]) if len(subscripts) == 1 else ()
     if (node.text == "∂" and names) or (
         node.text == "D" and _is_operator(powers, subscripts, names, operand)

@@ -1,4 +1,4 @@
-"""A name in an expression: a constant, a label such as T_a, a derivative, a call, or a factor before a bracket."""
+"""A name in an expression: a label such as T_a, a derivative, a call, or a factor before a bracket."""
 
 from typing import TYPE_CHECKING
 
@@ -18,7 +18,7 @@ _BESSEL = {"J": sp.besselj, "Y": sp.bessely, "I": sp.besseli, "K": sp.besselk}
 # Functions only if the problem never uses the name without brackets.
 _LETTERED = {"Gamma": sp.gamma, "Ai": sp.airyai, "Bi": sp.airybi, "H": sp.Heaviside, "delta": sp.DiracDelta}
 _PARTS = {"Re": sp.re, "Im": sp.im}
-_ALSO_ORDINARY = {"H": "Heaviside", "delta": "DiracDelta", "I": "besseli", "K": "besselk", "Y": "bessely"}
+_ALSO_ORDINARY = {"H": "Heaviside", "delta": "Dirac delta", "I": "Bessel", "K": "Bessel", "Y": "Bessel"}
 
 
 def is_special(scope: Scope, node: Node) -> bool:
@@ -80,7 +80,7 @@ def _labelled(scope: Scope, node: Node) -> tuple[str, list[Node]]:
         if not parts:
             raise mark.refusal(
                 f"the subscript of {node.typed} is neither a derivative nor a label",
-                "Use letters or a number, as in u_xx or T_0. Indices belong in a difference equation or under work:.",
+                "Use letters or a number, as in u_xx or T_0. Indices belong to difference equations.",
             )
         own = [v.name for v in scope.frame.variables] if scope.is_unknown(name) else scope.given.get(name, ())
         if scope.is_function(name) and set(parts) <= set(own):
@@ -136,9 +136,8 @@ def _special_function(builder: "Builder", node: Node, row: list[Node]) -> sp.Exp
     else:
         function = (_BESSEL if orders else _LETTERED)[node.text]
     if node.text in _ALSO_ORDINARY:
-        builder.scope.warnings.append(
-            f"{node.typed}{brackets.typed} was read as {_ALSO_ORDINARY[node.text]}; put * between them for a product."
-        )
+        product = f"{node.typed}*{brackets.typed}"
+        builder.scope.warn(node.typed + brackets.typed, f"the {_ALSO_ORDINARY[node.text]} function", product)
     argument = builder.value(brackets.kids[0])
     if primes := sum(len(mark.text) for mark in node.marked("'")):
         value = function(*orders, z).diff(z, primes).subs(z, argument)

@@ -13,7 +13,7 @@ from lark.lexer import Lexer
 
 from adomian.errors import InputError
 from adomian.notation.leibniz import with_derivatives
-from adomian.notation.limits import MOST_NESTING
+from adomian.notation.limits import MOST_NESTING, MOST_TERMS
 from adomian.notation.tokens import Token
 from adomian.notation.tree import Node, spanning
 
@@ -35,7 +35,7 @@ def parse(tokens: list[Token]) -> tuple[Node, ...]:
     except lark.UnexpectedToken:
         raise _misfit(tokens[-1], None) from None
     for clause in clauses:
-        _check_depth(clause)
+        _check_size(clause)
     return clauses
 
 
@@ -51,7 +51,7 @@ class _NoLexer(Lexer):
 
 @cache
 def _grammar() -> lark.Lark:
-    """The table is kept beside the bytecode. Lark builds it anew if it is stale, damaged or cannot be kept."""
+    """The table is kept beside the bytecode; Lark builds it anew if it is stale, damaged or missing."""
     here = Path(__file__).parent
     kept = here / "__pycache__" / f"grammar.{sys.implementation.cache_tag}.table"
     with suppress(OSError):
@@ -80,10 +80,14 @@ def _misfit(before: Token | None, token: Token | None) -> InputError:
     )
 
 
-def _check_depth(clause: Node) -> None:
+def _check_size(clause: Node) -> None:
     """Towers of powers and of fractions nest without brackets."""
     level = [clause]
     for _ in range(6 * MOST_NESTING):
+        for node in level:
+            if len(node.kids) > MOST_TERMS:
+                cause = f"this has more terms or factors than the limit of {MOST_TERMS}"
+                raise node.refusal(cause, "Write it with sum(term, n, 1, N), or give its parts names.")
         level = [part for node in level for part in (*node.kids, *node.marks)]
         if not level:
             return
@@ -152,6 +156,14 @@ def _product(parts: list[Part]) -> Node:
         if isinstance(part, Token):
             operators.append(part)
             continue
+        if (
+            part.is_group("{")
+            and len(part.kids) == 1
+            and part.kids[0].is_group("(")
+            and not part.kids[0].marks
+        ):
+            # SymPy's LaTeX has u{\left(x,t \right)}.
+            part = replace(part, text="(", kids=part.kids[0].kids)
         if len(operators) > 1:
             part = _sum([*operators[1:], part])
         elif not operators and factors and part.kind == "number":
@@ -212,12 +224,8 @@ def _mark(parts: list[Any]) -> Node:
 def _group(parts: list[Any]) -> Node:
     opener, clauses, closer = parts
     only = clauses[0]
-    if (
-        len(clauses) == 1
-        and opener.text == "("
-        and only.kind == "name"
-        and only.marks[-1:] == tuple(only.marked("d")) != ()
-    ):
+    is_derivative = only.kind == "name" and only.marks and only.marks[-1].kind == "d"
+    if len(clauses) == 1 and opener.text == "(" and is_derivative:
         # (du/dx)(0) takes its arguments as du/dx does.
         return replace(only, first=opener, last=closer)
     return Node("group", opener.text, opener, closer, clauses)
@@ -232,6 +240,8 @@ def _accent(parts: list[Any]) -> Node:
     token, atom = parts
     mark = Node("bar" if token.text == "bar" else "'", token.text, token, token)
     inside = atom.content if atom.content.kind == "name" else atom
+    if len(inside.marks) >= MOST_NESTING:
+        raise _too_deep(inside)
     return replace(inside, marks=(*inside.marks, mark), first=token, last=atom.last)
 
 

@@ -146,7 +146,7 @@ def _within_depth() -> Iterator[None]:
 
 
 def read_problem(items: object, work: bool = False) -> Problem:
-    """A string is always statements, never the name of a file. The ``work:`` part is read only if asked for."""
+    """A string is always statements, never a file name. The ``work:`` part is read only if asked for."""
     with _within_depth():
         given = _gathered(items)
         script = given.script(work)

@@ -13,7 +13,7 @@ from adomian.notation.vocabulary import COMMANDS, GREEK_LETTERS, SIGNS
 _SIGN = "|".join(re.escape(sign) for sign in sorted(SIGNS, key=len, reverse=True))
 _LEXEME = re.compile(
     rf"""
-      (?P<space>   [^\S\n]+ )
+      (?P<space>   [^\S\n]+ | (?<=\n)\s+(?=\n) )
     | (?P<caputo>  (?<![\w)\]}}]) (?:\{{\}})? (?:_\{{?0\}}?)? \^\{{?[Cc]\}}? (?:_\{{?0\}}?)? \ ?(?=D) )
     | (?P<star>    (?<=D) _(?:\*|\{{\*\}}) )
     | (?P<side>    (?:\^[-+] | \^\{{[-+]\}} | (?<=0)[-+]) (?=\ *[,)]) )

@@ -8,6 +8,7 @@ from typing import Literal
 import sympy as sp
 
 from adomian.notation.survey import Survey
+from adomian.notation.tokens import doubt
 from adomian.notation.tree import Node
 from adomian.problem.draft import Split
 from adomian.problem.frame import Frame
@@ -86,7 +87,7 @@ class Scope:
 
     @contextmanager
     def binding(self, *names: str, index: bool = False) -> Iterator[list[sp.Symbol]]:
-        """The variables of an integral, a sum or a definition, which hide any other meaning of their names."""
+        """The variables of an integral, a sum or a definition, which hide other meanings of their names."""
         outer = self.bound
         symbols = [sp.Symbol(name) if index else self.bound_symbol(name) for name in names]
         self.bound = outer | dict(zip(names, symbols, strict=True))
@@ -108,4 +109,4 @@ class Scope:
         return sp.Symbol(name)
 
     def warn(self, typed: str, read: str, other: str) -> None:
-        self.warnings.append(f"{typed} was read as {read}; write {other} for the other reading.")
+        self.warnings.append(doubt(typed, read, other))

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
+from adomian.notation.limits import MOST_STATEMENTS
 from adomian.notation.tree import EQUALITIES, INEQUALITIES, Node, spanning
+from adomian.notation.vocabulary import INDICES
 
-_INDICES = ("n", "m", "k", "j")
 _PIECES = "Write pieces as f(x) = x for 0 < x < 1; 2 - x for 1 < x < 2, or end them with '; 0 otherwise'."
 
 
@@ -25,6 +26,11 @@ class Statement:
 
 def group_statements(clauses: Iterable[Node], work: bool) -> list[Statement]:
     queue = deque(_flattened(clauses))
+    if len(queue) > MOST_STATEMENTS:
+        raise queue[MOST_STATEMENTS].refusal(
+            f"there are more statements and pieces than the limit of {MOST_STATEMENTS}",
+            "Give one problem at a time.",
+        )
     statements: list[Statement] = []
     while queue:
         clause = queue.popleft()
@@ -72,7 +78,7 @@ def _is_equality(node: Node) -> bool:
 
 def _is_range(node: Node) -> bool:
     if node.kind == "property":
-        of_index = all(kid.name in _INDICES for kid in node.kids)
+        of_index = all(kid.name in INDICES for kid in node.kids)
         return (node.text in ("odd", "even") and of_index) or (node.text == "otherwise" and not node.kids)
     return bool(node.relations) and all(relation in INEQUALITIES for relation in node.relations)
 
@@ -112,7 +118,7 @@ def _ranges(clause: Node, queue: deque[Node]) -> list[Node]:
 
 
 def _statement(clause: Node, queue: deque[Node], work: bool, first: bool) -> Statement:
-    guard = _guard(queue, equalities=_INDICES if work else ())
+    guard = _guard(queue, equalities=INDICES if work else ())
     if not clause.is_clause and not first:
         raise _orphan(clause, guard)
     pieces = _pieces(queue) if guard else []
@@ -150,7 +156,7 @@ def _pieces(queue: deque[Node]) -> list[Node]:
     while queue and (queue[0].is_a("property", "otherwise") or not queue[0].is_clause):
         value = queue.popleft()
         if _shares_bound(value, queue) and queue[0].names().isdisjoint(
-            ("x", "y", "t", "r", "theta", *_INDICES)
+            ("x", "y", "t", "r", "theta", *INDICES)
         ):
             # "a, b > 0" is an assumption, while "a, x > 0" is a piece.
             queue.appendleft(value)

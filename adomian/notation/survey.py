@@ -64,7 +64,10 @@ class Survey:
             name = self.full_name(head)
             is_derivative = len(stem(head)[1]) > (name != stem(head)[0])
             call = self._call(head, side.factors[1]) if _is_lone_call(side) else None
-            if call and (call.certain or not side.factors[1].names() & {*self.letters, head.text}):
+            if call and (
+                call.certain
+                or not (self._holds_letter(side.factors[1]) or head.text in side.factors[1].names())
+            ):
                 self.evidence.uses[name].heads.append(call)
             if not is_derivative and ((call and all(call.names)) or (side is head and not guarded)):
                 self._note_definition(name, call, last)
@@ -78,13 +81,19 @@ class Survey:
         if call and name not in needs:
             self.evidence.equations.discard(self.evidence.count)
 
+    def _holds_letter(self, node: Node) -> bool:
+        """Whether it has a name that could be a variable, as t could and t_0 could not."""
+        return any(part.kind == "name" and stem(part)[0] in self.letters for part in node.walk())
+
     def _has_point(self, side: Node) -> bool:
         """Whether a function is set at a point in it."""
         for node in side.walk():
             if node.kind == "|":
                 return True
             for head, brackets in pairwise(node.factors):
-                fixed = any(not part.names() & self.letters for part in arguments_after(brackets))
+                fixed = any(
+                    part.is_clause or not self._holds_letter(part) for part in arguments_after(brackets)
+                )
                 if (
                     head.kind == "name"
                     and fixed

@@ -54,15 +54,15 @@ def as_sources(items: Iterable[str | Source]) -> tuple[Source, ...]:
 
 @lru_cache(maxsize=8)
 def parse_script(sources: tuple[Source, ...], work: bool, known: frozenset[str]) -> Script:
-    """``known`` are names of several letters that come from elsewhere. The result is shared: never change it."""
+    """``known`` are longer names that come from elsewhere. The result is shared, so never change it."""
     script = Script()
     parts = [_sections(source, script, work) for source in sources]
-    stated = [scan(source, problem) for source, (problem, _) in zip(sources, parts, strict=True)]
+    stated = [scan(source, problem.rstrip()) for source, (problem, _) in zip(sources, parts, strict=True)]
     lexicon = gather_lexicon(stated, known)
     clauses = [clause for tokens in stated for clause in _clauses(tokens, lexicon, script.warnings)]
     script.statements = group_statements(clauses, work=False)
     if work:
-        claimed = [scan(source, claims) for source, (_, claims) in zip(sources, parts, strict=True)]
+        claimed = [scan(source, claims.rstrip()) for source, (_, claims) in zip(sources, parts, strict=True)]
         wider = gather_lexicon(stated + claimed, lexicon.declared)
         lexicon = Lexicon(lexicon.declared, wider.alone, wider.called)
         clauses = [clause for tokens in claimed for clause in _clauses(tokens, lexicon, script.warnings)]

@@ -51,3 +51,8 @@ class Token:
 
     def refusal(self, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self.place)
+
+
+def doubt(typed: str, read: str, other: str) -> str:
+    """The warning on a spelling that has two plausible readings."""
+    return f"{typed} was read as {read}; write {other} for the other reading."

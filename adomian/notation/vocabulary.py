@@ -104,8 +104,7 @@ PROPERTIES = (
     | {"finite": "bounded"}
 )
 
-# In the order in which they are written as arguments.
-SPACE_VARIABLES = ("x", "y", "z", "r", "rho", "theta", "phi", "xi", "eta")
+INDICES = ("n", "m", "k", "j")
 
 SIGNS: dict[str, tuple[str, str]] = {
     **{sign: ("SIGN", sign) for sign in "+-"},

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from adomian.notation import vocabulary
-from adomian.notation.tokens import Token
+from adomian.notation.tokens import Token, doubt
 from adomian.notation.vocabulary import FUNCTIONS, GREEK, GREEK_LETTERS, SHORT_FUNCTIONS, WHOLE_NAMES
 
 _EVERYDAY = frozenset({"x", "y", "z", "t", "u", "n", "e", "i", "d"})
@@ -118,11 +118,8 @@ class _Words:
         for k, token in enumerate(self.tokens):
             self.k = k
             if token.kind != "WORD":
-                if token.kind == "NUMBER" and re.fullmatch(r"[2-9]e[-+][12]", token.text):
-                    other = f"{token.text[:2]} {token.text[2]} {token.text[3]}"
-                    self.warnings.append(
-                        f"{token.text} was read as {float(token.text):g}; write {other} for the other reading."
-                    )
+                if token.kind == "NUMBER" and re.fullmatch(r"[2-9]e[-+][12]", text := token.text):
+                    self.warnings.append(doubt(text, f"{float(text):g}", f"{text[:2]} {text[2]} {text[3]}"))
                 yield token
             elif self.near(-1).kind == "UNDER":
                 yield from self.subscript(token)
@@ -203,7 +200,7 @@ class _Words:
         inverse = word[0] == "a" and bracket and not paired
         if word[0] == "a" and (not inverse or "a" in self.lexicon.alone):
             read, other = (f"arc{rest}", f"a {rest}") if inverse else (f"a {rest}", f"arc{rest}")
-            self.warnings.append(f"{word} was read as {read}; write {other} for the other reading.")
+            self.warnings.append(doubt(word, read, other))
         return inverse
 
     def is_coefficient_and_unknown(self, word: str) -> bool:

@@ -10,7 +10,7 @@ from adomian.errors import InputError
 MOST_DIGITS = 2_000
 MOST_EXPONENT = 1_000
 MOST_ORDER = 100
-MOST_PARTS = 50_000
+MOST_PARTS = 20_000
 # SymPy looks for the factors of a number under a root.
 _MOST_ROOT_DIGITS = 200
 # These compute a product or a polynomial that grows with their arguments.

@@ -65,14 +65,8 @@ class _Building:
                 yield from [Fact(fact) for fact, true in zip(facts, holds, strict=True) if true][:1]
 
     def add_equality(self, equality: Equality) -> None:
-        head = equality.lhs
-        if isinstance(head, AppliedUndef) and head.name in self.stated and self.stated[head.name].splits:
-            if all(argument.is_number for argument in head.args) and not self.frame.holds_unknown(
-                equality.rhs
-            ):
-                return self.draft.notes.append(
-                    f"The value {spelt(head)} at a single point changes no integral."
-                )
+        if self.is_point_value(equality):
+            return self.draft.notes.append(f"The single value {spelt(equality.lhs)} changes no integral.")
         rhs = self.resolve(equality.rhs)
         extents = self.ranges.extents(equality, self.frame.variables)
         if equality.lhs is None:
@@ -89,6 +83,14 @@ class _Building:
         elif all((lhs, rhs) != (old.lhs, old.rhs) for old in self.conditions):
             self.conditions.append(Condition(lhs, rhs, equality.place))
             _check_condition(self.conditions[-1])
+
+    def is_point_value(self, equality: Equality) -> bool:
+        """f(0) = 0 beside the pieces of f."""
+        head, definition = equality.lhs, self.stated.get(equality.name)
+        at_point = isinstance(head, AppliedUndef) and all(argument.is_number for argument in head.args)
+        return (
+            at_point and bool(definition and definition.splits) and not self.frame.holds_unknown(equality.rhs)
+        )
 
     def add_equation(self, lhs: sp.Expr, rhs: sp.Expr, equality: Equality) -> None:
         both = sp.Tuple(lhs, rhs)
@@ -249,6 +251,6 @@ def _check_condition(condition: Condition) -> None:
                 and variable in condition.residual.free_symbols
             ):
                 raise InputError(
-                    f"the condition holds at {spelt(variable)} = {spelt(value)}, but still contains {spelt(variable)}",
+                    f"the condition holds at {variable} = {spelt(value)}, but still contains {variable}",
                     f"Write {spelt(value)} in its place, or check the order of the arguments.",
                 )

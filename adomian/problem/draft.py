@@ -12,7 +12,7 @@ from adomian.problem.frame import Frame
 
 @dataclass(frozen=True)
 class Split:
-    """The guards of a value given in pieces. If ``ordered`` the first that holds wins, so they may overlap."""
+    """The guards of a value given in pieces. If ``ordered``, the first that holds wins."""
 
     guards: tuple[sp.Basic, ...]
     ordered: bool = False
@@ -20,7 +20,7 @@ class Split:
 
 @dataclass(frozen=True)
 class Equality:
-    """An equation, a condition or a definition; with no ``lhs``, a function that is given by its value alone."""
+    """An equation, a condition or a definition; with no ``lhs``, a function given by its value."""
 
     lhs: sp.Expr | None
     rhs: sp.Expr
@@ -54,7 +54,7 @@ class Symmetry:
 
 @dataclass
 class Draft:
-    """Symbols and functions have no assumptions here. ``originals`` are the caller's, by our name for them."""
+    """Symbols and functions have no assumptions here. ``originals`` are the caller's, by name."""
 
     frame: Frame
     equalities: list[Equality] = field(default_factory=list)

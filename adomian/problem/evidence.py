@@ -48,7 +48,7 @@ class Usage:
 
 @dataclass
 class Evidence:
-    """``differentials`` are those of whole expressions, as in (u^2)_x; ``ranged`` names stand in inequalities.
+    """``differentials`` are those of whole expressions, as in (u^2)_x; ``ranged`` names are in ranges.
 
     ``equations`` holds the numbers of the statements that set no function at a point.
     """

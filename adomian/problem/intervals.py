@@ -46,10 +46,10 @@ def _linear(pairs: list[tuple[sp.Expr, sp.Expr]], x: sp.Symbol, known: Knowledge
         if less is -sp.oo or more is sp.oo or not (less - more).has(x):
             continue
         slope = (more - less).diff(x)
-        sign = None if slope.has(x) or ((more - less).has(sp.Function) and slope == 0) else known.sign(slope)
+        sign = None if slope.has(x) else known.sign(slope)
         if not sign:
             return None
-        edge = more if less == x and not more.has(x) else sp.expand(x - (more - less) / slope)
+        edge = more if less == x and not more.has(x) else sp.expand_mul(x - (more - less) / slope)
         narrowed = intersection(span, Domain(edge, sp.oo) if sign > 0 else Domain(-sp.oo, edge), known)
         if narrowed is None:
             return None
@@ -66,7 +66,11 @@ def _mirrored(
     span = _linear(pairs, s, known) if slope.is_number and slope and not sp.Tuple(*pairs).has(x) else None
     if span is None:
         return None
-    centre, near, far = sp.expand(x - distance.args[0] / slope), span.low / abs(slope), span.high / abs(slope)
+    centre, near, far = (
+        sp.expand_mul(x - distance.args[0] / slope),
+        span.low / abs(slope),
+        span.high / abs(slope),
+    )
     if near is -sp.oo:
         return [Domain(centre - far, centre + far)]
     return [Domain(centre - far, centre - near), Domain(centre + near, centre + far)]
@@ -132,7 +136,7 @@ def _distance(low: sp.Expr, high: sp.Expr) -> sp.Expr:
 
 
 def require_cover(pieces: Pieces, span: Domain, domain: Domain, known: Knowledge) -> None:
-    """Refuse pieces that leave out an end of the domain; pieces with an "otherwise" are taken to lie in it."""
+    """Refuse pieces that leave out an end of the domain. With an "otherwise" they lie inside it."""
     for low, high in ((domain.low, span.low), (span.high, domain.high)):
         sign = known.compare(low, high)
         if sign is None and not known.assumptions.at_least_zero(high - low):

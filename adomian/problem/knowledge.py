@@ -1,4 +1,4 @@
-"""The assumptions as they accumulate: those that were stated, and those that the problem takes for granted."""
+"""The assumptions as they accumulate: those that were stated, and those that are taken for granted."""
 
 from dataclasses import replace
 
@@ -8,7 +8,9 @@ from adomian.algebra.assumptions import Assumptions
 from adomian.errors import InputError
 from adomian.problem.draft import spelt
 
-_MOST_FACTS = 100
+_MOST_FACTS = 40
+# Comparing two values multiplies them out.
+_MOST_POWER = 10
 
 
 class Knowledge:
@@ -17,6 +19,10 @@ class Knowledge:
         self.notes: list[str] = []
 
     def sign(self, expr: sp.Expr) -> int | None:
+        powers = (part.exp for part in expr.atoms(sp.Pow) if part.base.is_Add and part.exp.is_Rational)
+        if sum(abs(power) for power in powers) > _MOST_POWER:
+            cause = f"a range or an assumption has powers of sums above the limit of {_MOST_POWER}"
+            raise InputError(cause, "Use a single name for this value.")
         return self.assumptions.sign(expr)
 
     def compare(self, low: sp.Expr, high: sp.Expr) -> int | None:

@@ -198,7 +198,7 @@ class Translator:
         return expr
 
     def substitution(self, expr: sp.Subs) -> sp.Expr:
-        """SymPy may have renamed the variable that it sets: its place among the arguments tells which it is."""
+        """SymPy may have renamed the variable that it sets: its place among the arguments identifies it."""
         names: dict[sp.Basic, sp.Basic] = {}
         for call in expr.expr.atoms(AppliedUndef):
             if own_name(call.name) in self.frame.unknowns:

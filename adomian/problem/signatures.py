@@ -13,7 +13,7 @@ _CONSTANTS = ("e", "pi", "i", "oo")
 
 @dataclass(frozen=True)
 class Signatures:
-    """``given`` maps each defined or arbitrary function to the arguments that it has when none are written."""
+    """``given`` maps each defined or arbitrary function to its arguments where none are written."""
 
     unknowns: tuple[str, ...]
     variables: tuple[str, ...]

@@ -74,7 +74,7 @@ def _periodic(definition: Definition, symmetry: Symmetry, ranges: Ranges, in_equ
     spare = known.sign(period - (span.high - span.low)) if span else 0
     if span and spare == -1:
         raise InputError(
-            f"{definition.name} is given on {describe(span, x)}, which is longer than its period {spelt(period)}",
+            f"{describe(span, x)} is longer than the period {spelt(period)} of {definition.name}",
             "Give it on one period.",
         )
     if span and spare == 1 and in_equation:

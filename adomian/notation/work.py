@@ -1,0 +1,183 @@
+"""What names mean under ``work:``: components, coefficients, and the user's own functions."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from adomian.display import Apply
+from adomian.notation import calculus
+from adomian.notation.expressions import Builder
+from adomian.notation.names import is_special
+from adomian.notation.scope import Scope
+from adomian.notation.survey import Survey
+from adomian.notation.tree import Node, arguments_after, letters, spanning, stem
+from adomian.problem.definitions import put
+from adomian.problem.frame import Frame, moved
+from adomian.problem.model import Problem, Rounded, derivative_orders
+
+
+class WorkScope(Scope):
+    """While a value is built, a component u_0 is a function, so that (u_0^2)_x can be carried out."""
+
+    is_problem = False
+
+    def __init__(self, problem: Problem, given: Mapping[str, tuple[str, ...]], survey: Survey) -> None:
+        frame = Frame(problem.variables, {unknown.name: unknown for unknown in problem.unknowns})
+        self.definitions = {definition.name: definition for definition in problem.definitions}
+        functions = {
+            name: tuple(map(str, d.arguments)) for name, d in self.definitions.items() if d.arguments
+        }
+        super().__init__(frame, {**given, **functions}, survey)
+        self.symbols: dict[str, sp.Expr] = {s.name: s for s in (*problem.variables, *problem.parameters)}
+        self.symbols |= {name: d.value for name, d in self.definitions.items() if not d.arguments}
+        self.components: dict[sp.Expr, sp.Expr] = {}
+        self.continues = False
+
+    def free_symbol(self, name: str) -> sp.Expr:
+        return self.symbols.get(name, sp.Symbol(name))
+
+    def bound_symbol(self, name: str) -> sp.Symbol:
+        return sp.Symbol(name, real=True)
+
+    def is_variable(self, name: str) -> bool:
+        return super().is_variable(name) and not (name in self.bound and self.bound[name].is_real is None)
+
+    def number(self, text: str) -> sp.Expr:
+        value = super().number(text)
+        if "." not in text or self.exact:
+            return value
+        return Rounded(value, sp.Integer(10) ** int(Decimal(text).as_tuple().exponent))
+
+    def apply(self, name: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
+        definition = self.definitions.get(name)
+        if definition is None or definition.period is not None:
+            return sp.Function(name, real=True)(*arguments)
+        return put(definition.value, definition.arguments, arguments)
+
+    def ellipsis(self, node: Node) -> sp.Expr:
+        self.continues = True
+        return sp.S.Zero
+
+    def index(self, subscript: Node) -> sp.Expr:
+        """2, 2k - 1 or (m, n); a label such as ss is one symbol."""
+        parts, inside = letters(subscript), subscript.kids[0]
+        items = inside.kids if inside.is_group("{", "(") else (inside,)
+        if len(items) == 1 and parts and not parts[0].isdigit() and parts != ("oo",):
+            return sp.Symbol("".join(parts))
+        with self.binding(*(inside.names() - {"oo"}), index=True):
+            values = [(-1 if subscript.text == "-" else 1) * Builder(self).value(item) for item in items]
+        return values[0] if len(values) == 1 else sp.Tuple(*values)
+
+    def special(self, node: Node, rest: list[Node]) -> sp.Expr | None:
+        arguments = arguments_after(rest[-1] if rest else None)
+        if self._is_inverse_operator(node) and rest and not rest[-1].joint:
+            return Apply(sp.Symbol("L") ** -1, self.finished(Builder(self).phrase(rest)))
+        if node.name == "O" and len(arguments) == 1:
+            rest.pop()
+            return self.ellipsis(node)
+        if self._is_known(node) or (arguments and is_special(self, node)):
+            return None
+        return self._own_name(node, rest)
+
+    def _is_inverse_operator(self, node: Node) -> bool:
+        powers = [mark.text + mark.kids[0].content.typed for mark in node.marked("^")]
+        return node.text == "L" and "L" not in self.symbols and powers in (["-1"], ["−1"], ["⁻¹"])
+
+    def _is_known(self, node: Node) -> bool:
+        """Whether the problem gives the name its meaning, as it does for T_0 or u_xx but not for u_0."""
+        name, marks = stem(node)
+        parts = next((letters(mark) or ("?",) for mark in marks if mark.kind == "_"), ())
+        if parts and not set(parts) <= self._variable_names():
+            name = f"{name}_{''.join(parts)}"
+        return name in (*self.symbols, *self.bound, *self.constants, "∂", "∇", "D") or self.is_function(name)
+
+    def _variable_names(self) -> set[str]:
+        return {variable.name for variable in self.frame.variables}
+
+    def _own_name(self, node: Node, rest: list[Node]) -> sp.Expr:
+        """u_1, u_0_x, u_{0x}, a_n, u_{n-1}, v(x) or X''."""
+        builder = Builder(self)
+        label, marks = self._label(node)
+        while self.is_unknown(node.text) and not marks and rest and rest[-1].tight:
+            if rest[-1].text not in self._variable_names():
+                break
+            self.warn(node.typed + rest[-1].text, "a derivative", f"{node.typed} {rest[-1].text}")
+            marks = [_derivative_by(rest[-1].text, node), *rest.pop().marks]
+        derivatives = [mark for mark in marks if mark.kind in ("_", "'", "d")]
+        brackets = rest.pop() if rest and self._holds_arguments(node, bool(derivatives), rest[-1]) else None
+        arguments = tuple(map(builder.value, brackets.kids)) if brackets else ()
+        own = self._own_variables(node, arguments)
+        value = sp.Function(str(label))(*own)
+        is_component = self.is_unknown(node.text) and not str(label).endswith(("_ss", "_oo"))
+        if is_component or not brackets:
+            self.components[value] = label
+        for mark in derivatives:
+            value = calculus.differentiated(builder, value, mark, own)
+        if arguments:
+            value = moved(value, dict(zip(own, arguments, strict=True)))
+        elif not derivatives and not self.is_unknown(node.text):
+            value = label
+        others = [mark for mark in marks if mark not in derivatives] + list(
+            brackets.marks if brackets else ()
+        )
+        return builder.marked(value, node, others, rest)
+
+    def _label(self, node: Node) -> tuple[sp.Expr, list[Node]]:
+        """The name with its index, and the marks that are left; u_{0x} leaves a derivative."""
+        subscript = next(iter(node.marked("_")), None)
+        parts, variables = letters(subscript) if subscript else (), self._variable_names()
+        if subscript is None or (parts and set(parts) <= variables):
+            return sp.Symbol(node.text), list(node.marks)
+        trailing = [part for part in parts[1:] if part in variables] if parts[:1] != ("i",) else []
+        own = parts[: len(parts) - len(trailing)]
+        marks = [_derivative_by(name, node) for name in trailing] + [
+            m for m in node.marks if m is not subscript
+        ]
+        if len(own) == 1 or (own and not own[0].isdigit()):
+            return sp.Symbol(f"{node.text}_{''.join(own)}"), marks
+        index = self.index(subscript)
+        return sp.IndexedBase(node.text)[tuple(index) if isinstance(index, sp.Tuple) else index], marks
+
+    def _holds_arguments(self, node: Node, derived: bool, brackets: Node) -> bool:
+        """v(x), w(x, 0) and X'(0) are values of functions, while C(x + 1) is a product."""
+        arguments = arguments_after(brackets)
+        if len(arguments) != 1 or not brackets.tight:
+            return len(arguments) > 1
+        return self.is_variable(arguments[0].name) or (derived and not self.varies(brackets))
+
+    def _own_variables(self, node: Node, arguments: tuple[sp.Expr, ...]) -> tuple[sp.Symbol, ...]:
+        """The variables of a function that the problem does not have; X is a function of x."""
+        variables = self.frame.variables
+        count = len(arguments) or (1 if node.marked("'") else len(variables))
+        if count == len(variables):
+            return variables
+        likely = [
+            *(a for a in arguments if a in variables),
+            *(v for v in variables if v.name == node.text.lower()),
+        ]
+        spare = (sp.Dummy("s", real=True) for _ in range(count))
+        return tuple(dict.fromkeys([*likely, *variables, *spare]))[:count]
+
+    def finished(self, value: sp.Expr) -> sp.Expr:
+        """With the derivatives carried out, and each component and its derivatives as a symbol."""
+        value = value.replace(
+            lambda node: isinstance(node, sp.Derivative), lambda node: node.expr.diff(*node.variable_count)
+        )
+        value = value.replace(lambda node: isinstance(node, sp.Subs), lambda node: node.doit(integrals=False))
+        names = {call: self.components[call] for call in value.atoms(AppliedUndef) if call in self.components}
+        names |= {node: node for node in value.atoms(sp.Subs)}
+        for derivative in value.atoms(sp.Derivative):
+            if (label := self.components.get(derivative.expr)) is not None:
+                orders = derivative_orders(derivative)
+                spelling = "".join(v.name * orders.get(v, 0) for v in self.frame.variables)
+                if isinstance(label, sp.Indexed):
+                    names[derivative] = sp.IndexedBase(f"{label.base}_{spelling}")[label.indices]
+                else:
+                    names[derivative] = sp.Symbol(f"{label}_{spelling}")
+        return value.xreplace(names)
+
+
+def _derivative_by(variable: str, node: Node) -> Node:
+    return spanning("d", [Node("name", variable, node.first, node.last)])
