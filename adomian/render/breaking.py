@@ -32,6 +32,7 @@ from adomian.render.tree import (
     Stroke,
     at_least,
     called,
+    closed,
     in_one_line,
     is_tall,
     multiplied,
@@ -136,6 +137,8 @@ def _narrowed(grid: Grid, limit: float, measure: Measure) -> Grid | None:
 def _opened(node: Node, limit: float, measure: Measure) -> Sequence[Node]:
     """The same mathematics as a row of smaller parts."""
     match node:
+        case Line(rank=Rank.BARE):
+            return (closed(node),)
         case Line():
             return node.items
         case Fenced():

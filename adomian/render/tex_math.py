@@ -97,7 +97,7 @@ class TexMath:
                 parts.append(rf"\text{{{self._escape(prose([node for _, node in nodes]))}}}")
                 continue
             for k, node in nodes:
-                part = r"\," if node is TIMES and needs_gap(items, k) else self.tex(node)
+                part = _between_factors(items, k) if node is TIMES else self.tex(node)
                 if parts and part[:1].isalpha() and _OPEN_COMMAND.search(parts[-1][-14:]):
                     part = " " + part
                 parts += [part] if part else []
@@ -151,6 +151,18 @@ def _has_brackets(node: Node) -> bool:
     if isinstance(node, Line):
         return any(map(_has_brackets, node.items))
     return _has_brackets(node.base) if isinstance(node, Scripts) else isinstance(node, Fenced)
+
+
+def _between_factors(items: Sequence[Node], k: int) -> str:
+    """The source reads as a person types it: 2x and nx, but x^2 t."""
+    if needs_gap(items, k):
+        return r"\,"
+    is_plain = (
+        0 < k < len(items) - 1
+        and isinstance(items[k - 1], Atom)
+        and is_atom(first_leaf(items[k + 1]), "name")
+    )
+    return "" if is_plain else " "
 
 
 def needs_gap(items: Sequence[Node], k: int) -> bool:

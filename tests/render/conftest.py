@@ -50,6 +50,9 @@ def plain_expression(draw, depth):
         lambda: a / (b or 1) / (c or 1),
         lambda: (a or x) ** draw.choice([2, 3, -1, -2, sp.S.Half, -sp.S.Half, sp.Rational(2, 3), t, -t]),
         lambda: draw.choice([sp.sin, sp.cos, sp.exp, sp.sinh, sp.atan])(a) * b,
+        lambda: (
+            draw.choice([sp.sin, sp.cosh])(draw.choice([x - t, 2 * t - x])) ** draw.choice([1, 2, -1]) * a
+        ),
         lambda: sp.sin(a) ** 2 * sp.cos(b) / (sp.cosh(c) * x),
     ]
     return draw.choice(shapes)()

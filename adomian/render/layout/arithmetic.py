@@ -148,7 +148,7 @@ def _spread(terms: Sequence[sp.Basic], context: Context) -> Iterator[sp.Basic]:
         if isinstance(term, Terms):
             yield from _spread(term.args, context)
         else:
-            yield from context.ordering.terms(term.args) if term.is_Add else (term,)
+            yield from context.ordering.terms(term.args) if term.is_Add else (context.ordering.upright(term),)
 
 
 @rule(Terms)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from adomian.render.layout.ordering import Ordering
+from adomian.render.layout.ordering import Ordering, is_negative
 from adomian.render.tree import Fraction, Node, slashed
 
 Rule = TypeVar("Rule", bound=Callable[[Any, "Context"], Node])
@@ -59,7 +59,10 @@ class Context:
             return known[0]
         before = tally.room
         tally.room -= 2
-        node = next(_RULES[base] for base in type(expr).__mro__ if base in _RULES)(expr, self)
+        shown = self.ordering.upright(expr)
+        if is_negative(shown) and not is_negative(expr):
+            shown = expr  # sin(t - x) is better than a leading minus
+        node = next(_RULES[base] for base in type(shown).__mro__ if base in _RULES)(shown, self)
         if tally.room >= 0 and (self.with_arguments or not tally.saw_moved_unknown):
             self._known[expr] = node, before - tally.room
         return node

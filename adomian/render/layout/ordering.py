@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from adomian.algebra.special import Caputo
 from adomian.display import Apply, Between, Cases, Group, Struck, Sub, Sup, Terms
 from adomian.problem.model import At, Rounded, derivative_orders
+from adomian.render.layout.waves import Waves
 
 _CIRCULAR = ("sin", "cos", "sinh", "cosh")
 
@@ -104,13 +105,16 @@ class Ordering:
         self._places = {variable.name: k for k, variable in enumerate(variables)}
         self._unknowns = {getattr(unknown, "name", ""): k for k, unknown in enumerate(unknowns)}
         self._known: dict[sp.Basic, Traits] = {}
+        self.upright = Waves(variables).upright
 
     def factors(self, factors: Sequence[sp.Basic]) -> list[sp.Basic]:
         return sorted(factors, key=lambda factor: self.traits(factor)[:2])
 
     def terms(self, terms: Sequence[sp.Basic]) -> list[sp.Basic]:
         """Derivatives first, highest first; then rising powers of the last variable."""
-        keyed = sorted(((self._term_key(term), term) for term in terms), key=lambda pair: pair[0])
+        keyed = sorted(
+            ((self._term_key(term), term) for term in map(self.upright, terms)), key=lambda pair: pair[0]
+        )
         keys, ordered = [key for key, _ in keyed], [term for _, term in keyed]
         if not is_negative(ordered[0]):
             return ordered
