@@ -10,8 +10,9 @@ from adomian.algebra.linear import coordinates, solve_rows
 from adomian.algebra.ring import Ring
 from adomian.timelimit import attempt
 
-_SYMPY_SECONDS = 1.0
+_SYMPY_SECONDS = 0.7
 _HIGHEST_DEGREE = 60
+_INVERSES = (sp.log, sp.atan, sp.atanh, sp.asin, sp.erf, sp.erfi)
 _UNWELCOME = (sp.Integral, sp.Piecewise, sp.meijerg, sp.hyper, sp.exp_polar, sp.RootSum, sp.polylog, sp.floor)
 
 
@@ -86,12 +87,32 @@ class Integrator:
                 return found
         if (found := self._by_substitution(element, x, near)) is not None:
             return found
-        if (found := _gaussian(expr, x)) is not None:
+        if (found := _gaussian(expr, x) or self._by_parts(element, x, near)) is not None:
             return found
         if expr.has(sp.core.function.AppliedUndef) and not expr.has(sp.Derivative) and near.is_finite:
             return _left_as_integral(expr, x, near)
         found = attempt(_SYMPY_SECONDS, lambda: _by_sympy(expr, x)) if self._search else None
         return None if found is None or found.has(*_UNWELCOME) else found
+
+    def _by_parts(self, element: Element, x: sp.Symbol, near: sp.Expr) -> sp.Expr | None:
+        """A F + B, where F is a logarithm or another function that differentiating removes."""
+        ring = self.ring
+        inverses = [k for k in ring.used(element.numerator) if isinstance(ring.generators[k].expr, _INVERSES)]
+        generator = next((k for k in inverses if ring.generators[k].expr.has(x)), None)
+        if generator is None or max(table := ring.collect(element.numerator, [generator])) != (1,):
+            return None
+        function = ring.generators[generator]
+        weight = table[1,] * Element(ring, ring.one.numerator, element.denominator)
+        plain = Integrator(ring, search=False)
+        if (
+            ring.express(weight).has(*_INVERSES)
+            or (first := plain.primitive(weight, x, near)) is None
+            or first.has(*_INVERSES)
+        ):
+            return None
+        rest = element - ring.derivative(ring.convert(first) * function.element, x)
+        second = plain.primitive(rest, x, near) if rest else sp.S.Zero
+        return None if second is None else first * function.expr + second
 
     def _by_substitution(self, element: Element, x: sp.Symbol, near: sp.Expr) -> sp.Expr | None:
         """For a generator g such that the integrand is R(g) g' with R rational."""

@@ -101,6 +101,20 @@ class Recursion:
         self.elements(n)
         return {name: self.ring.express(self.terms(part.N)[n]) for name, part in self.split.parts.items()}
 
+    def residual(self, count: int) -> dict[str, Element]:
+        """Lu + Ru + Nu - g for the sum of the first components."""
+        rows = [self.elements(n) for n in range(count)]
+        parts = self.split.parts
+        sums = {
+            parts[name].unknown: Series.of(self.ring, total(self.ring, (row[name] for row in rows)))
+            for name in parts
+        }
+        terms = Polynomials(self.integrator, sums)
+        return {
+            name: terms(p.L + p.R + p.N)[0] - self.ring.convert(source_of(p.g, self.ring))
+            for name, p in parts.items()
+        }
+
     def partial_sum(self, count: int) -> dict[str, sp.Expr]:
         rows = [self.elements(n) for n in range(count)]
         sums = {name: total(self.ring, (row[name] for row in rows)) for name in self.series}

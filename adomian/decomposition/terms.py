@@ -43,6 +43,16 @@ def is_linear(term: sp.Expr, unknowns: Sequence[sp.Expr]) -> bool:
     return False
 
 
+def is_polynomial(expr: sp.Expr, unknowns: Sequence[sp.Expr]) -> bool:
+    """In the unknowns and whatever acts on them."""
+    slots = {node: sp.Dummy() for node in outermost(expr, unknowns)}
+    inner = (node.function for node in slots if isinstance(node, sp.Integral))
+    return not slots or (
+        bool(expr.xreplace(slots).is_polynomial(*slots.values()))
+        and all(is_polynomial(f, unknowns) for f in inner)
+    )
+
+
 def sorted_terms(expr: sp.Expr, unknowns: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """(linear, nonlinear, free of the unknowns), which sum to the expression."""
     functions = [unknown.func for unknown in unknowns]

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, product
 
@@ -10,6 +10,7 @@ import sympy as sp
 from flint import nmod
 
 from adomian.algebra.element import total
+from adomian.algebra.expression import size
 from adomian.algebra.forms import book_form
 from adomian.algebra.modular import Shadow
 from adomian.decomposition.noise import Screen, first_parts, modified_steps, noise_proposals, terms_in
@@ -17,6 +18,7 @@ from adomian.decomposition.recursion import Recursion
 from adomian.decomposition.taylor import Taylor
 from adomian.derivation import Block, Formula, sentence
 from adomian.display import Terms, sub
+from adomian.problem.model import Problem
 from adomian.recognition.characteristics import travelling_by_equation
 from adomian.recognition.general_term import mittag_leffler_sum
 from adomian.recognition.power_series import STAGES, Candidate, SeriesGuesser
@@ -28,6 +30,7 @@ SECONDS = 2.0
 _SUMMING = "Summing the series"
 _VERIFYING_SECONDS = 4.0
 _MOST_CANDIDATES = 24
+_POLISHED_AT_ONCE = 30
 _SCREENED_TERMS = 8
 _FRACTIONAL_COMPONENTS = (7, 12)
 
@@ -64,12 +67,26 @@ def recognise(recursion: Recursion, taylor: Taylor, seconds: float = SECONDS) ->
             break
         if (key := tuple(guess.solution.values())) not in seen:
             seen.add(key)
-            solution = {name: book_form(expr, problem.region) for name, expr in guess.solution.items()}
-            outcome = attempt(_VERIFYING_SECONDS, partial(verify, problem, solution, stop_early=True))
-            if outcome is not None and outcome.status in ("proved", "checked"):
-                return Recognition(Guess(guess.title, solution, guess.notes), outcome)
+            if (found := attempt(_VERIFYING_SECONDS, partial(_verified, problem, guess))) is not None:
+                return found
         seconds -= time.process_time() - start
     return None
+
+
+def _verified(problem: Problem, guess: Guess) -> Recognition | None:
+    """The guess in book form, if it passes. A long one is tested before time goes on its looks."""
+    if (
+        size(sp.Tuple(*guess.solution.values())) > _POLISHED_AT_ONCE
+        and verify(problem, guess.solution, stop_early=True).failures
+    ):
+        return None
+    solution = {name: book_form(expr, problem.region) for name, expr in guess.solution.items()}
+    outcome = verify(problem, solution, stop_early=True)
+    return (
+        Recognition(replace(guess, solution=solution), outcome)
+        if outcome.status in ("proved", "checked")
+        else None
+    )
 
 
 def _guesses(recursion: Recursion, taylor: Taylor, seconds: float) -> Iterator[Guess]:

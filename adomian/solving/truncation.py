@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 import sympy as sp
 
+from adomian.algebra.element import Element
 from adomian.algebra.expansion import explicit
 from adomian.algebra.expression import size
 from adomian.algebra.forms import shortened
+from adomian.algebra.fractional import power_of
 from adomian.algebra.ring import Ring
 from adomian.algebra.series import Series
 from adomian.answer import Answer, Estimate, Point
 from adomian.decomposition.recursion import Recursion
 from adomian.decomposition.split import Split
+from adomian.decomposition.steps import tidy
 from adomian.decomposition.taylor import Taylor
+from adomian.decomposition.terms import is_polynomial
 from adomian.derivation import Derivation
 from adomian.display import DOTS, Listed, Terms, chain
 from adomian.errors import InputError, Unsupported
@@ -52,12 +57,7 @@ def truncated(
         derivation.say("No closed form was found. The series begins")
     for name, part in split.parts.items():
         derivation.show(part.unknown, partial_sum[name], relation="approx", boxed=True)
-    residuals = [
-        substitute(equation.residual, split.problem, partial_sum) for equation in split.problem.equations
-    ]
-    derivation.say("Put into the equation, it leaves the residual")
-    for equation, residual in zip(split.problem.equations, residuals, strict=True):
-        derivation.show(equation.lhs - equation.rhs, _residual_shown(residual, split))
+    residuals = _write_residuals(recursion, partial_sum, count, derivation)
     if constants:
         derivation.say("Here {}.", Listed(*(chain(c, "approx", value) for c, value in constants.items())))
         partial_sum = {name: total.subs(constants) for name, total in partial_sum.items()}
@@ -86,6 +86,45 @@ def _partial_sum(recursion: Recursion, taylor: Taylor, count: int) -> dict[str, 
             recursion.split.problem.equations[0].place,
         )
     return {name: sp.Add(*taylor.polynomial(name, powers)) for name in taylor.series}
+
+
+def _write_residuals(
+    recursion: Recursion, partial_sum: dict[str, sp.Expr], count: int, derivation: Derivation
+) -> list[sp.Expr]:
+    split, ring = recursion.split, recursion.ring
+    derivation.say("Put into the equation, it leaves the residual")
+    sides = [part.L + part.R + part.N - part.g for part in split.parts.values()]
+    found = None
+    # A function of a long sum would fill the ring with generators; SymPy leaves it as it stands.
+    if count > 1 and all(is_polynomial(part.N, split.problem.unknowns) for part in split.parts.values()):
+        with suppress(ArithmeticError):
+            found = list(recursion.residual(count).values())
+    if found is None:
+        residuals = [substitute(side, split.problem, partial_sum) for side in sides]
+        shown = [_residual_shown(residual, split) for residual in residuals]
+    else:
+        residuals = [ring.express(element) for element in found]
+        shown = [
+            _lowest_powers(element, split) or _residual_shown(r, split)
+            for element, r in zip(found, residuals, strict=True)
+        ]
+    for side, residual in zip(sides, shown, strict=True):
+        derivation.show(side, residual)
+    return residuals
+
+
+def _lowest_powers(residual: Element, split: Split) -> sp.Expr | None:
+    """The start of a residual that is a sum of powers of the series' variable."""
+    ring, t = residual.ring, split.variable
+    terms = {
+        power_of(ring.express(monomial), t): (c, monomial) for c, monomial in ring.separate(residual, [t])
+    }
+    if split.origin != 0 or len(terms) < 3 or any(rest.has(t) for _, rest in terms):
+        return None
+    point = _sample_point(split)
+    lowest = [terms[key] for key in sorted(terms, key=lambda key: key[0].subs(point))[:2]]
+    lowest = lowest[:1] if len(lowest[0][0]) > 3 else lowest
+    return Terms(*(tidy(c) * ring.express(monomial) for c, monomial in lowest), DOTS)
 
 
 def _residual_shown(residual: sp.Expr, split: Split) -> sp.Expr:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _LARGEST_COEFFICIENT = 200
 _SOLVING_SECONDS = 1.0
+_TELLING_TOLERANCE = 1e-8
 
 Values = dict[sp.Symbol, sp.Expr]
 
@@ -79,6 +80,8 @@ def _exact_forms(value: float, tolerance: float, constants: list[sp.Expr]) -> It
 
     if close(simple := fraction(value)):
         yield simple
+    # With fewer digits, some form or other would fit by chance.
+    if close(simple) or tolerance > _TELLING_TOLERANCE:
         return
     forms = [
         sp.sign(sp.Rational(value)) * sp.sqrt(fraction(value**2)),
