@@ -29,7 +29,7 @@ def last_resort(work: Callable[[], sp.Expr], seconds: float = _SECONDS) -> sp.Ex
         return None
 
 
-def closed_integral(f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+def closed_integral(f: sp.Expr, x: sp.Symbol, search: bool = True) -> sp.Expr | None:
     """An antiderivative with no integral left in it. It is a guess until the solution is verified."""
     if (direct := antiderivative(f, x)) is not None:
         return direct
@@ -37,7 +37,7 @@ def closed_integral(f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
         return None
     try:
         ring = Ring([f], Assumptions(), (x,))
-        return Integrator(ring).primitive(ring.convert(f), x, sp.oo)
+        return Integrator(ring, search).primitive(ring.convert(f), x, sp.oo)
     except ArithmeticError:
         return None
 

@@ -162,17 +162,20 @@ class _Separated:
         end = self.setting.domain.high if slope > 0 else self.setting.domain.low
         waves = [f.subs(x, end) for f in (even, odd)] if sign else []
         demand = _collected(far.subs(x, end), waves, sign > 0)
-        words = "constant{}" if shape == 1 else "a multiple of {}"
-        self.say(
-            f"{{}} gives {{}}, so {{}} is {words}. Unless it is the zero solution, {{}} demands",
-            *(self.stated[0], found, self.setting.function, "" if shape == 1 else shape, self.stated[1]),
-        )
-        verdict = (
-            {sp.true: "which holds", sp.false: "which is false"}.get(self._holds(demand, 0))
-            if sign == 0
-            else None
-        )
-        self.setting.derivation.show(demand, 0, note=verdict)
+        function = self.setting.function
+        if sign:
+            self.say(
+                "{} gives {}, so {} is a multiple of {}. Unless it is the zero solution, {} demands",
+                *(self.stated[0], found, function, shape, self.stated[1]),
+            )
+            self.setting.derivation.show(demand, 0)
+        else:
+            free = second if self.near is None else first
+            self.say(
+                "{} gives {}, so {}. Then {} " + ("holds for every {}." if demand == 0 else "reads {}."),
+                *(self.stated[0], found, chain(function, "=", combination([(free, shape)])), self.stated[1]),
+                free if demand == 0 else chain(combination([(demand, free)]), "=", 0),
+            )
         return shape, demand
 
     def _holds(self, expr: sp.Expr, sign: int) -> sp.Basic:
@@ -197,7 +200,7 @@ class _Separated:
             )
             return []
         if self.opposite:
-            h = self.near
+            h = sp.S(self.near)
             shape, norm = sp.exp(h * self.z), (sp.exp(2 * h * length) - 1) / (2 * h)
             if facts.sign(h) is None:
                 norm = sp.Piecewise((length, sp.Eq(h, 0)), (norm, True))
@@ -262,7 +265,7 @@ class _Separated:
             return []
         value = chain(self.setting.eigenvalue, "=", self.setting.threshold)
         if when == sp.false:
-            self.say("So {} is not an eigenvalue.", value)
+            self.say("That leaves only the zero solution, so {} is not an eigenvalue.", value)
             return []
         if when == sp.true:
             self.say("So {} is an eigenvalue, with {}.", value, chain(self.setting.function, "=", shape))

@@ -15,7 +15,7 @@ _R = sp.Dummy("r")
 
 @dataclass(frozen=True)
 class Root:
-    """The characteristic root ``centre``, or the pair centre ± i ``spread``; if ``hyperbolic``, without the i."""
+    """The root ``centre``, or the pair centre ± i ``spread``; if ``hyperbolic``, without the i."""
 
     centre: sp.Expr
     spread: sp.Expr = sp.S.Zero
@@ -94,7 +94,7 @@ def _roots_of(factor: sp.Poly, multiplicity: int, assumptions: Assumptions) -> l
     signs = [assumptions.sign(imaginary) for _, imaginary in parts]
     if None in signs:
         return None
-    return [Root(*part, multiplicity) for part, sign in zip(parts, signs, strict=True) if sign != -1]
+    return [Root(a, b, multiplicity) for (a, b), sign in zip(parts, signs, strict=True) if sign != -1]
 
 
 def square_root(square: sp.Expr) -> sp.Expr:
@@ -111,15 +111,26 @@ def square_root(square: sp.Expr) -> sp.Expr:
 
 
 def paired(roots: list[Root]) -> list[Root]:
-    """The same with r and -r joined, so that they give cosh and sinh."""
+    """The same with r and -r, or a + sqrt(b) and a - sqrt(b), joined so that they give cosh and sinh."""
     joined = []
     for root in roots:
-        mirror = Root(-root.centre, multiplicity=root.multiplicity)
-        if root.spread != 0 or root.centre == 0 or mirror not in roots:
+        plain, surds = sp.sift(sp.Add.make_args(sp.expand(root.centre)), _has_no_surd, binary=True)
+        centre, spread = (sp.Add(*plain), sp.Add(*surds)) if surds else (sp.S.Zero, root.centre)
+        mirrors = [
+            r
+            for r in roots
+            if (r.spread, r.multiplicity) == (0, root.multiplicity)
+            and sp.expand(r.centre - centre + spread) == 0
+        ]
+        if root.spread != 0 or spread == 0 or not mirrors:
             joined.append(root)
-        elif not root.centre.could_extract_minus_sign():
-            joined.append(Root(sp.S.Zero, root.centre, root.multiplicity, hyperbolic=True))
+        elif not spread.could_extract_minus_sign():
+            joined.append(Root(centre, spread, root.multiplicity, hyperbolic=True))
     return joined
+
+
+def _has_no_surd(term: sp.Expr) -> bool:
+    return all(power.exp.is_Integer for power in term.atoms(sp.Pow))
 
 
 def separations(roots: list[Root]) -> list[sp.Expr]:
@@ -163,7 +174,7 @@ def _same_zeros(expr: sp.Expr) -> sp.Expr | None:
     """u for sinh u, and u - v for e^u - e^v, where those are real."""
     inner = expr.args[0] if isinstance(expr, sp.sinh) else None
     if expr.is_Add and len(expr.args) == 2:
-        above, below = sorted(expr.args, key=sp.Expr.could_extract_minus_sign)
+        above, below = sorted(expr.args, key=lambda side: side.could_extract_minus_sign())
         if all(side == 1 or isinstance(side, sp.exp) for side in (above, -below)):
             inner = sp.expand_log(sp.log(above) - sp.log(-below), force=True)
     return inner if inner is not None and inner.is_rational_function() and not inner.has(sp.I) else None

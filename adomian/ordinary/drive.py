@@ -69,7 +69,7 @@ def read_force(linear: Linear) -> Force:
     span = definition.span
     if linear.assumptions.sign(span.high - span.low - definition.period) != 0:
         raise InputError(
-            f"{call.name} is given from {span.low} to {span.high}, which is not one period of {definition.period}",
+            f"{call.name} is given from {span.low} to {span.high}, but its period is {definition.period}",
             "Give it on exactly one period.",
             definition.place,
         )

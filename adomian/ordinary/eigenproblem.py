@@ -37,7 +37,7 @@ def solve_eigenproblem(
     roots: tuple[str, str] = ("mu", "nu"),
     summary: bool = True,
 ) -> Spectrum:
-    """Solve it with ``operator`` = (p, q, r), writing into the current section. No ``ends`` means periodic."""
+    """``operator`` is (p, q, r), and no ``ends`` means periodic. It writes into the current section."""
     p, q, r = (sp.S(coefficient) for coefficient in operator)
     if ends is not None:
         ends = (End(sp.S(ends[0].value), sp.S(ends[0].slope)), End(sp.S(ends[1].value), sp.S(ends[1].slope)))
@@ -62,7 +62,7 @@ def solve_eigenproblem(
         derivation.say(
             "Putting {} removes the first derivative:", chain(function, "=", sp.exp(kappa * x) * reduced)
         )
-        shifted = ends and tuple(End(sp.expand(e.value + kappa * e.slope), e.slope) for e in ends)
+        shifted = ends and (_without_drift(ends[0], kappa), _without_drift(ends[1], kappa))
         equation = operator_on((eigenvalue - threshold, 0, p), reduced, x)
         derivation.show(equation, 0, note=_conditions(reduced, domain, shifted))
         function, ends = reduced, shifted
@@ -101,6 +101,10 @@ def _require_regular(
         c.is_real is not False and not c.has(sp.I) for end in ends or () for c in (q, end.value, end.slope)
     ):
         raise Unsupported("an eigenproblem with complex coefficients need not have real eigenvalues")
+
+
+def _without_drift(end: End, kappa: sp.Expr) -> End:
+    return End(sp.expand(end.value + kappa * end.slope), end.slope)
 
 
 def _statements(function: sp.Expr, domain: Domain, ends: tuple[End, ...] | None) -> list[sp.Expr]:

@@ -30,7 +30,7 @@ _HIGHEST_MODE = 10**6
 
 @dataclass(frozen=True)
 class _Parameter:
-    """The coefficient of the unknown is ``offset + scale * power``, where ``power`` is a power of ``symbol``."""
+    """The coefficient of the unknown is ``offset + scale * power``, for a ``power`` of ``symbol``."""
 
     symbol: sp.Symbol
     power: sp.Expr
@@ -124,7 +124,7 @@ def _with_constant_coefficients(
     near, far = (euler.distance.subs(x, end) for end in (domain.low, domain.high))
     if ends is None or any(linear.assumptions.sign(end) != 1 for end in (near, far - near)):
         raise Unsupported(
-            f"a Cauchy-Euler eigenvalue problem needs {euler.distance} > 0 on its interval, and a condition at each end"
+            f"a Cauchy-Euler eigenproblem needs {euler.distance} > 0 throughout, and a condition at each end"
         )
     t, distance = sp.Symbol(free_name(linear.taken, "t", "s", "z"), real=True), euler.distance / near
     derivation.say(
@@ -150,7 +150,7 @@ def _ends(linear: Linear) -> tuple[End, End] | None:
         if a + c == b + d == e + g == f + h == 0 and not is_zero(a * f - b * e):
             return None
     raise Unsupported(
-        "eigenvalues are found with one condition on the unknown and its slope at each end, or with periodic conditions"
+        "eigenvalues are found for one condition at each end, on value and slope, or for periodic ones"
     )
 
 
@@ -160,7 +160,7 @@ def _parameter(
     level, drift = (tidy(c / coefficients[2]) for c in coefficients[:2])
     if drift.has(symbol) or any(sp.Tuple(end.value, end.slope).has(symbol) for end in ends or ()):
         raise Unsupported(
-            f"eigenvalues are found where {symbol} multiplies the unknown alone, not a derivative or a condition"
+            f"eigenvalues are found where {symbol} multiplies the unknown alone, and is in no condition"
         )
     offset, rest = sp.expand(level).as_independent(symbol, as_Add=True)
     scale, power = sp.factor(rest).as_independent(symbol, as_Add=False)

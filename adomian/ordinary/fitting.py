@@ -28,9 +28,9 @@ class Row:
 
 @dataclass(frozen=True)
 class Fit:
-    """``values`` of the constants, in terms of the ``free`` ones, unless an entry of ``obstacles`` is not zero.
+    """``values`` of the constants, in terms of the ``free`` ones; they divide by ``determinant``.
 
-    They divide by ``determinant``.
+    They meet the conditions only if all the ``obstacles`` vanish.
     """
 
     values: tuple[sp.Expr, ...]
@@ -70,9 +70,9 @@ def fit_constants(
     solved: tuple[int, ...] = ()
     for column in range(width):
         others = (k for k in range(len(lines)) if k not in used)
-        k = next((k for k in others if minor((*used, k), (*solved, column)) != 0), None)
-        if k is not None:
-            used, solved = (*used, k), (*solved, column)
+        found = next((k for k in others if minor((*used, k), (*solved, column)) != 0), None)
+        if found is not None:
+            used, solved = (*used, found), (*solved, column)
     determinant = minor(used, solved)
 
     def share(column: int, source: int) -> sp.Expr:

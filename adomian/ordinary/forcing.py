@@ -1,4 +1,4 @@
-"""Particular solutions by undetermined coefficients, for right sides made of x^k e^(ax) {1, cos bx, sin bx}."""
+"""Undetermined coefficients, for right sides made of x^k e^(ax) {1, cos bx, sin bx}."""
 
 from collections.abc import Sequence
 from math import comb

@@ -6,6 +6,7 @@ from adomian.algebra.tidy import size, tidy
 
 # A sum of familiar terms reads better than one fraction, unless the fraction is this much shorter.
 _CLEARLY_SHORTER = 0.8
+_LONGEST_FACTORED = 120
 
 
 def shortest(expr: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
@@ -17,7 +18,7 @@ def shortest(expr: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
         *(min(tidy(weight), weight, key=size) * function for function, weight in groups.items())
     )
     best = min(collected, expr, key=size)
-    if expr.has(sp.Integral, sp.Sum):
+    if expr.has(sp.Integral, sp.Sum) or size(best) > _LONGEST_FACTORED:
         return best
     factored = tidy(best)
     polynomial = best.is_polynomial(*variables)

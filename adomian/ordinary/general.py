@@ -90,7 +90,8 @@ class Solutions:
         if (roots := characteristic_roots(coefficients, self.linear.assumptions)) is None:
             written = sum(c * r**k for k, c in enumerate(coefficients))
             raise Unsupported(
-                f"the roots of the characteristic polynomial {written} have no usable closed form"
+                f"the roots of the characteristic polynomial {written} have no usable closed form",
+                "If that depends on the sign of a parameter, state it." if written.free_symbols - {r} else "",
             )
         self.roots = roots
         self.divisors += separations(roots)

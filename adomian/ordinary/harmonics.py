@@ -34,7 +34,10 @@ class Summed:
 
     def _parts(self, point: Point) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Sum]]]:
         """The closed part, and each infinite sum with its factor."""
-        expr = self.solution
+        # A coefficient may be an integral over the very variable that is about to get a value.
+        expr = self.solution.xreplace(
+            {integral: integral.as_dummy() for integral in self.solution.atoms(sp.Integral)}
+        )
         if calls := expr.atoms(AppliedUndef):
             raise InputError(
                 f"a number needs a definition of {min(call.name for call in calls)}",

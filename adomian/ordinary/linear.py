@@ -27,7 +27,7 @@ class Constraint:
         return {place for _, _, place in self.terms}
 
     def applied_to(self, function: sp.Expr, x: sp.Symbol) -> sp.Expr:
-        return sp.Add(*(weight * value_at(function.diff(x, k), x, place) for weight, k, place in self.terms))
+        return sp.Add(*(weight * _value_at(function.diff(x, k), x, place) for weight, k, place in self.terms))
 
 
 @dataclass(frozen=True)
@@ -73,13 +73,9 @@ class Linear:
         return self.domain.low if self.domain.low in finite else finite[0]
 
 
-def value_at(expr: sp.Expr, x: sp.Symbol, place: sp.Expr) -> sp.Expr:
+def _value_at(expr: sp.Expr, x: sp.Symbol, place: sp.Expr) -> sp.Expr:
     value = expr.subs(x, place)
-    return value.xreplace({i: sp.S.Zero for i in value.atoms(sp.Integral) if _is_empty(i)})
-
-
-def _is_empty(integral: sp.Integral) -> bool:
-    return any(len(limit) == 3 and limit[1] == limit[2] for limit in integral.limits)
+    return value.xreplace({i: sp.S.Zero for i in value.atoms(sp.Integral) if i.is_zero})
 
 
 def linear_terms(residual: sp.Expr, unknown: sp.Expr) -> tuple[dict[sp.Expr, sp.Expr], sp.Expr] | None:

@@ -46,6 +46,10 @@ def solve_periodic(linear: Linear, derivation: Derivation) -> Answer:
     pairs, detuning = _responses(linear, expansion, resonant, derivation)
     forcing, closed = _apart(solutions, force, expansion, resonant, derivation)
     parts = series_parts(pairs)
+    clashing = {
+        k for part in parts if isinstance(part, sp.Sum) for k in part.variables if k.name in linear.taken
+    }
+    parts = [part.xreplace(dict.fromkeys(clashing, _index(linear))) for part in parts]
     derivation.say("Adding up the responses gives")
     derivation.show(solutions.named("p"), shown_series(pairs, closed))
 
@@ -114,16 +118,24 @@ def solve_periodic(linear: Linear, derivation: Derivation) -> Answer:
 
 
 def _expansion(linear: Linear, force: Force, derivation: Derivation) -> Expansion:
-    draft = derivation.draft()
     expansion = expand_function(
-        force.periodic, linear.x, force.low, force.high, "full", linear.assumptions, draft
+        force.periodic, linear.x, force.low, force.high, "full", linear.assumptions, derivation
     )
-    for section in draft.sections:
-        section.role = "step"
-    derivation.adopt(draft)
     if not all(isinstance(k, int) for c in (expansion.cosines, expansion.sines) for k in c.exceptions):
         raise Unsupported("the harmonics of the force have an exception at a symbolic index")
-    return expansion
+    if (n := expansion.n).name not in linear.taken:
+        return expansion
+    index = _index(linear)
+    derivation.say("From here on the index is {}, since the equation has its own {}.", index, n)
+    a, b = (
+        Coefficient(index, c.general.xreplace({n: index}), c.exceptions)
+        for c in (expansion.cosines, expansion.sines)
+    )
+    return replace(expansion, cosines=a, sines=b)
+
+
+def _index(linear: Linear) -> sp.Symbol:
+    return sp.Symbol(free_name(linear.taken, "j", "m", "p"), integer=True, positive=True)
 
 
 def _resonances(roots: list[Root], frequency: sp.Expr) -> set[int]:
@@ -220,7 +232,8 @@ def _shares(
                 infinite += sp.Sum(summand, *part.limits)
         if infinite != 0 and wave and (whole := wave.share(constraint, single + infinite)) is not None:
             derivation.say(
-                "Term by term, the series adds {} to {}. The sum comes from solving the equation on one period, with periodic conditions.",
+                "Term by term, the series adds {} to {}. "
+                "The sum comes from solving the equation on one period, with periodic conditions.",
                 *(
                     chain(Terms(*([single] if single else []), infinite), "=", whole),
                     constraint.statement.lhs,
@@ -240,7 +253,7 @@ def _shares(
 
 
 def _assembled(closed: sp.Expr, parts: list[sp.Expr], sums: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """With each constant sum moved into the series it came from, as SymPy would try to add it up to print it."""
+    """With each constant sum moved into its series, since SymPy would add it up just to print it."""
     summands = {part.limits: part.function for part in parts if isinstance(part, sp.Sum)}
     for name, total in sums.items():
         for part in sp.Add.make_args(total):
@@ -263,7 +276,7 @@ def _record_proof(
     rest = replace(linear.problem, unknowns=(y,), equations=(Equation(left, forcing),), conditions=conditions)
     derivation.unknowns = (*derivation.unknowns, y)
     prove(rest, {y.name: closed}, derivation)
-    words = "Each response, put into the left side, gives back its harmonic of the force. What remains of the solution is {}."
+    words = "Each response gives back its harmonic when it is substituted. The rest of the solution is {}."
     derivation.sections[-1].blocks.insert(0, sentence(words, chain(y, "=", closed)))
 
 

@@ -93,7 +93,7 @@ class RobinPair:
     def frequencies(self, count: int) -> list[float]:
         """The mu of the lowest positive eigenvalues mu^2.
 
-        The k-th eigenfunction has k - 1 zeros inside, so mu L plus the phase atan2(mu, h) at each end is k pi.
+        The k-th eigenfunction has k - 1 inner zeros, so mu L plus the phase atan2(mu, h) of each end is k pi.
         """
         skipped = sum(self.counts())
         orders = range(skipped + 1, skipped + 1 + count)

@@ -1,4 +1,4 @@
-"""Right sides that switch or strike: their smooth pieces, on an interval that may be infinite, and their impulses."""
+"""Right sides that switch or strike: their smooth pieces, their impulses and their period."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ def has_switch(expr: sp.Expr, x: sp.Symbol) -> bool:
 def split_impulses(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp.Expr]]:
     """The expression without its deltas, and the strength of the impulse at each of their places."""
     slots = {delta: sp.Dummy() for delta in expr.atoms(sp.DiracDelta) if delta.has(x)}
-    flat, impulses = expr.xreplace(slots), {}
+    flat, impulses = expr.xreplace(slots), dict[sp.Expr, sp.Expr]()
     for delta, slot in slots.items():
         slope, weight = delta.args[0].diff(x), flat.diff(slot)
         if len(delta.args) > 1 or slope.has(x) or weight.has(*slots.values()) or has_switch(weight, x):
@@ -134,6 +134,7 @@ def period_of(expr: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     if not periods or not all((period / periods[0]).is_Rational and not period.has(x) for period in periods):
         return None
     common = periods[0] * sp.lcm([period / periods[0] for period in periods])
+    expr = expr.replace(sp.frac, lambda argument: argument - sp.floor(argument))
     for period in (common / 2, common, 2 * common):
         moved = expr.xreplace({x: x + period}).replace(
             lambda e: isinstance(e, sp.Function), _with_expanded_arguments

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -51,7 +52,9 @@ def solve_two_point(
         for end, place, value in zip(ends, (domain.low, domain.high), values, strict=True)
     )
     equation = Equation(sp.Add(*(c * y.diff(x, k) for k, c in enumerate(coefficients))), sp.S(forcing))
-    problem = Problem((y,), (x,), (equation,), conditions, {x: domain}, assumptions)
+    problem = Problem(
+        (y,), (x,), (equation,), conditions, {x: Domain(sp.S(domain.low), sp.S(domain.high))}, assumptions
+    )
     if (solution := solve_closed(read_linear(problem), Derivation()).solution) is None:
         return None
     free = solution[y.name].free_symbols - {x, *problem.parameters}
@@ -94,14 +97,17 @@ def solve_closed(linear: Linear, derivation: Derivation) -> Answer:
 
 
 def _from_the_start(linear: Linear, derivation: Derivation) -> Linear:
-    """A force that is switched on acts from the initial point onward."""
+    """A force that is switched on acts from the initial point onward, unless it switches earlier."""
     x, domain = linear.x, linear.domain
     switched = any(node.has(x) for node in linear.forcing.atoms(sp.Heaviside, sp.DiracDelta, sp.Piecewise))
     if not switched or len(linear.places) != 1 or linear.places[0].is_infinite or domain.high != sp.oo:
         return linear
     start, assumptions = linear.places[0], linear.assumptions
     smooth, impulses = split_impulses(linear.forcing, x)
-    for point in (*break_points(smooth, x), *impulses):
+    points = (*break_points(smooth, x), *impulses)
+    if not smooth.has(sp.Piecewise) and any(assumptions.sign(point - start) == -1 for point in points):
+        return linear
+    for point in points:
         if assumptions.sign(point - start) is None:
             assumptions = assumptions.with_positive(point - start)
             derivation.warn(f"the switch at {x} = {point} was taken to come after {x} = {start}")
@@ -146,7 +152,7 @@ def _particular(
         derivation.say(
             "From each break onward, add the response {} that it causes from rest.", _response_name(solutions)
         )
-    for before, piece in zip(pieces, pieces[1:], strict=False):
+    for before, piece in pairwise(pieces):
         place, change = piece.low, sp.expand_mul(piece.value - before.value, deep=False)
         kick = tidy(impulses.get(place, sp.S.Zero) / linear.coefficients[-1].subs(x, place))
         state = [*[sp.S.Zero] * (linear.order - 1), kick]
@@ -214,18 +220,27 @@ def _rows(
         )
 
     weight, order, place = constraint.terms[0]
-    functions = (*solutions.basis, forced[piece_at(pieces, place, linear.assumptions)])
-    *limits, rest = (limit_at(weight * f.diff(x, order), x, place, linear.domain) for f in functions)
+    slopes = [function.diff(x, order) for function in solutions.basis]
+    limits = [limit_at(weight * slope, x, place, linear.domain) for slope in slopes]
     wild = [k for k, limit in enumerate(limits) if limit is None]
+    particular = forced[piece_at(pieces, place, linear.assumptions)]
+    rows = []
+    for k in wild:
+        held, particular = _take_out(solutions.basis[k], particular, x)
+        rows.append(Row(tuple(sp.eye(linear.order)[k, :]), -held, _no_limit(source, slopes[k])))
+    rest = limit_at(weight * particular.diff(x, order), x, place, linear.domain)
     # Solutions of these two kinds grow at different rates, so no sum of them can tame another.
     if rest is None or (len(wild) > 1 and not (solutions.is_constant or solutions.euler)):
         raise Unsupported(f"the solutions found have no limit as {x} tends to {place}")
-    rows = [
-        Row(tuple(sp.eye(linear.order)[k, :]), sp.S.Zero, _no_limit(source, functions[k].diff(x, order)))
-        for k in wild
-    ]
     last = Row(tuple(limit or sp.S.Zero for limit in limits), constraint.value - rest, source)
     return [*rows, last] if any(entry != 0 for entry in (*last.weights, last.value)) else rows
+
+
+def _take_out(function: sp.Expr, expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """The multiple of the function among the terms of the expression, and the other terms."""
+    terms = sp.Add.make_args(sp.expand(expr.rewrite((sp.sinh, sp.cosh), sp.exp)))
+    like, others = sp.sift(terms, lambda term: not sp.expand(term / function).has(x), binary=True)
+    return sp.expand(sp.Add(*like) / function), sp.Add(*others)
 
 
 def _no_limit(source: sp.Expr, function: sp.Expr) -> sp.Expr:

@@ -72,9 +72,3 @@ def on_piece(x: sp.Expr, low: sp.Expr, high: sp.Expr, closed: bool = False) -> s
         return chain(x, ">=" if closed else ">", low)
     lower = () if low.is_infinite else (low, "<=" if closed else "<")
     return chain(*lower, x, "<", high)
-
-
-def differential(x: sp.Symbol, of: sp.Symbol | None = None) -> sp.Expr:
-    """d/dx, or dy/dx."""
-    d = sp.Symbol("d")
-    return (d if of is None else Factors(d, of)) / Factors(d, x)

@@ -11,7 +11,7 @@ from adomian.display import Listed, chain
 from adomian.ordinary.calculus import closed_integral
 from adomian.ordinary.constant import square_root
 from adomian.ordinary.linear import linear_terms
-from adomian.ordinary.writing import combination, differential, free_name, taken_names
+from adomian.ordinary.writing import combination, free_name, taken_names
 from adomian.problem.model import Problem, derivative_orders
 from adomian.separation.classification import Classification
 
@@ -32,7 +32,7 @@ def record_canonical(problem: Problem, found: Classification, derivation: Deriva
     """As far as closed forms go: the slopes, the curves, and the equation in characteristic coordinates."""
     if found.discriminant is None or found.matrix.has(problem.unknowns[0]):
         return Canonical()
-    # Slopes are taken along a variable that has a second derivative, and along time where there is the choice.
+    # Slopes are taken along a variable that has a second derivative, and along time if both have one.
     along = min((0, 1), key=lambda k: (found.matrix[k, k] == 0, problem.variables[k].name != "t"))
     x, y, a = problem.variables[along], problem.variables[1 - along], found.matrix[along, along]
     kind = (
@@ -50,9 +50,11 @@ def record_canonical(problem: Problem, found: Classification, derivation: Deriva
     derivation.section("Characteristics")
     opening = f"Where it is {kind}, the" if found.kind == "mixed" else "The"
     adjective = " are complex, and" if kind == "elliptic" else ""
+    values = " and ".join("{}" for _ in slopes)
     derivation.say(
-        f"{opening} characteristics{adjective} have the slope {{}}.",
-        chain(differential(x, y), "=", Listed(*slopes)),
+        f"{opening} characteristics{adjective} have the slope {{}} equal to {values}.",
+        sp.Derivative(y, x),
+        *slopes,
     )
     curves = [_first_integral(slope, x, y) for slope in slopes]
     if None in curves:
@@ -83,7 +85,7 @@ def _first_integral(slope: sp.Expr, x: sp.Symbol, y: sp.Symbol) -> sp.Expr | Non
     if across.has(x):
         return None
     scale, along = along.as_independent(x, as_Add=False)
-    first, second = closed_integral(1 / across, y), closed_integral(along, x)
+    first, second = closed_integral(1 / across, y, search=False), closed_integral(along, x, search=False)
     if first is None or second is None:
         return None
     curve = first - scale * second

@@ -24,7 +24,7 @@ _SAMPLES = 60
 
 @dataclass(frozen=True)
 class Classification:
-    """``regions`` maps each type to where it holds; ``matrix`` is the symmetric one of the second derivatives.
+    """``regions`` maps each type to where it holds; ``matrix`` is that of the second derivatives.
 
     Only an equation in two variables has a ``discriminant``.
     """
@@ -157,14 +157,14 @@ def _inertia(problem: Problem, matrix: sp.ImmutableMatrix, derivation: Derivatio
     signs = [problem.region.sign(c) for c in coefficients]
     if None in signs:
         raise Unsupported(
-            "with mixed derivatives in more than two variables, the signs of the eigenvalues must be the same throughout",
+            "with mixed derivatives in three or more variables, the type must be the same throughout",
             "Give numbers for the coefficients, or a smaller domain.",
         )
     zero = next(k for k, sign in enumerate(reversed(signs)) if sign)
     positive = sum(a != b for a, b in pairwise(sign for sign in signs if sign))
     negative = matrix.rows - zero - positive
     derivation.say(
-        "The symmetric matrix of the second derivatives has the characteristic polynomial {}. By Descartes' rule "
+        "The matrix of the second derivatives has the characteristic polynomial {}. By Descartes' rule "
         "of signs, {} of its eigenvalues are positive, {} negative and {} zero.",
         combination((c, s ** (matrix.rows - k)) for k, c in enumerate(coefficients)),
         *(positive, negative, zero),

@@ -256,7 +256,7 @@ class _Waves:
         record_verification(verification, derivation)
         opening = []
         if rough:
-            words = "The data have corners or no closed integral, so the formula is checked for any smooth data, as {}."
+            words = "With corners or an open integral in it, the formula is checked for arbitrary data: {}."
             opening.append(sentence(words, chain(self.u, "=", values[-1])))
             if any(part.has(sp.Integral) for part in forced):
                 derivation.say(
@@ -273,11 +273,12 @@ class _Waves:
         """The same problem and formula with arbitrary functions for the data."""
         line, x, t, u = self.line, self.x, self.t, self.u
         shape, travel = self._named(line.shape, "f", "phi")(x), self._function("G", "V")(x)
-        general = _Data(shape, sp.S.Zero, sp.S.Zero, travel, self._function("H", "K")(t), None)
+        signal, load = self._function("H", "K")(t), self._function("W", "Z")(x)
+        general = _Data(shape, sp.S.Zero, sp.S.Zero, travel, signal, None)
         source = line.source
         if data.load is not None and source.has(x):
-            general = replace(general, load=self._function("W", "Z")(x))
-            source, forced = general.load.diff(x, 2), [self._by_load(general)]
+            general = replace(general, load=load)
+            source, forced = load.diff(x, 2), [self._by_load(general)]
         elif data.load is not None or any(part.has(sp.Integral) for part in forced):
             source, forced = sp.S.Zero, [sp.S.Zero, sp.S.Zero]
         a, b = line.speeds
@@ -286,9 +287,7 @@ class _Waves:
             Condition(trace(u, t, line.start, k), value) for k, value in enumerate((shape, travel.diff(x)))
         ]
         if edge := line.edge:
-            conditions.append(
-                Condition(trace(u, x, edge.place, edge.order), general.signal.diff(t, edge.order))
-            )
+            conditions.append(Condition(trace(u, x, edge.place, edge.order), signal.diff(t, edge.order)))
         return replace(self.problem, equations=(equation,), conditions=tuple(conditions)), self._values(
             general, forced
         )
@@ -324,9 +323,7 @@ class _Waves:
         for key, name in names.items():
             derivation.show(name, getattr(data, key))
         if any(has_switch(part, v) for part in (line.shape, line.velocity) for v in (self.x, self.t)):
-            derivation.say(
-                "Corners and jumps of the data travel along the characteristics; there it is a weak solution."
-            )
+            derivation.say("Corners and jumps travel along the characteristics; there it is a weak solution.")
         for factor in doubtful(denominators(solution, self.x, self.t), self.problem.assumptions):
             derivation.warn(
                 f"the answer does not cover {factor} = 0; for such a case, put the value into the problem"

@@ -19,7 +19,7 @@ from adomian.problem.model import At, Condition, Domain, Problem, derivative_ord
 
 @dataclass(frozen=True)
 class Balance:
-    """``plain`` is the homogeneous equation as typed, by derivative of w; there is no ``time`` in a steady problem."""
+    """``plain`` is the homogeneous equation as typed, by derivative of w. A steady problem has no ``time``."""
 
     w: sp.Expr
     time: sp.Symbol | None
@@ -45,7 +45,7 @@ class Balance:
 
 @dataclass(frozen=True)
 class Face:
-    """One end of a variable, or both if they are joined. ``term`` is the outward flux under its ``conditions``."""
+    """One end, or both if they are joined. The ``conditions`` turn the ``raw`` outward flux into ``term``."""
 
     variable: sp.Symbol
     place: sp.Expr
@@ -73,7 +73,7 @@ def read_balance(problem: Problem, w: sp.Expr) -> Balance:
         raise Unsupported("the equation is not of heat, wave, beam or Laplace type")
     if t and sp.Tuple(*table.values()).has(t):
         raise Unsupported("the coefficients change with time")
-    leading = table.get((t, 2), table.get((t, 1))) if t else -table.get((space[0], 2), sp.S.One)
+    leading = table.get((t, 2), table.get((t, 1), sp.S.One)) if t else -table.get((space[0], 2), sp.S.One)
     sign = -1 if problem.region.sign(leading) == -1 or leading.could_extract_minus_sign() else 1
 
     def entry(variable: sp.Symbol | None, order: int) -> sp.Expr:
@@ -91,7 +91,9 @@ def read_balance(problem: Problem, w: sp.Expr) -> Balance:
         t,
         {term.xreplace({u: w}): sign * c for term, c in terms[0].items()},
         weight,
-        *(tidy(weight * entry(*key)) for key in ((t, 2), (t, 1), (None, 0))),
+        tidy(weight * entry(t, 2)),
+        tidy(weight * entry(t, 1)),
+        tidy(weight * entry(None, 0)),
         {x: tidy(-weight * entry(x, 2)) for x in space},
         {x: tidy(weight * entry(x, 4)) for x in space},
         {x: weight * entry(x, 1) if x in rings else sp.S.Zero for x in space},
@@ -134,9 +136,9 @@ def span(problem: Problem, balance: Balance, x: sp.Symbol) -> Domain:
     if stated and not (stated.low.is_infinite or stated.high.is_infinite):
         return stated
     places = {trace.point[x] for condition in conditions for trace in condition.traces}
-    if len(places) == 1 and 0 not in places and balance.conductance[x].subs(x, 0) == 0:
-        if stated is None or stated.low == 0:
-            return Domain(sp.S.Zero, places.pop())
+    from_centre = balance.conductance[x].subs(x, 0) == 0 and (stated is None or stated.low == 0)
+    if from_centre and len(places) == 1 and 0 not in places:
+        return Domain(sp.S.Zero, places.pop())
     if stated is None and not places and _is_angle(balance, x):
         return Domain(-sp.pi, sp.pi)
     raise Unsupported(f"the range of {x} is not bounded, so the energy need not be finite")
@@ -187,7 +189,7 @@ def _face(
     """Solve the conditions for their highest derivatives, and put those into the flux."""
     t, solved = balance.time, dict[sp.Expr, sp.Expr]()
     for row in rows:
-        residual = sp.expand(sum(c * trace for trace, c in row.items()).xreplace(solved))
+        residual = sp.expand(sp.Add(*(c * trace for trace, c in row.items())).xreplace(solved))
         if t and sp.Tuple(*row.values()).has(t):
             raise Unsupported("the coefficients of a boundary condition change with time")
         if traces := sorted(

@@ -20,7 +20,7 @@ _Data = list[tuple[sp.Expr, int, sp.Expr]]
 
 @dataclass(frozen=True)
 class Edge:
-    """The end of a half-line that lies on the ``side`` (1 or -1) of ``place``; u or u_x there is ``value``."""
+    """The half-line lies on the ``side`` (1 or -1) of ``place``, and u or u_x there is ``value``."""
 
     place: sp.Expr
     side: int

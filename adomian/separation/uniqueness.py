@@ -1,4 +1,4 @@
-"""The energy argument for uniqueness, derived for the problem at hand and withheld where a sign forbids it."""
+"""The energy argument for uniqueness, derived for the problem at hand, or withheld where a sign fails."""
 
 from dataclasses import dataclass, field
 
@@ -10,7 +10,7 @@ from adomian.algebra.zero import is_zero
 from adomian.derivation import Derivation, sentence
 from adomian.display import Between, Factors, Listed, Terms, chain
 from adomian.errors import Unsupported
-from adomian.ordinary.writing import combination, differential, free_name, taken_names
+from adomian.ordinary.writing import combination, free_name, taken_names
 from adomian.problem.model import At, Problem, derivative_orders
 from adomian.separation.energy import Balance, Face, faces, read_balance, span, start_of
 
@@ -68,7 +68,7 @@ class _Argument:
         )
         brackets = [self._over(Between(balance.flux(x), d.low, d.high), but=x) for x, d in self.spans.items()]
         if t:
-            rate = Factors(sp.S.Half, differential(t), self._integral(stored))
+            rate = Factors(sp.S.Half, sp.Symbol("d") / Factors(sp.Symbol("d"), t), self._integral(stored))
             self.derivation.show(rate, Terms(*brackets, *([-self._integral(lost)] if lost else [])))
         else:
             self.derivation.show(self._integral(lost), Terms(*brackets))
@@ -193,7 +193,7 @@ class _Argument:
             )
         initial = chain(energy(start), "=", 0)
         if b.inertia != 0:
-            words = "The initial data give {}, so the energy stays zero. Then {}, and {} keeps its initial value 0."
+            words = "The initial data give {}, so the energy stays zero. Then {}, and {} stays 0."
             derivation.say(words, initial, chain(b.multiplier, "=", 0), w)
         else:
             derivation.say(
