@@ -60,7 +60,7 @@ def _run(request: Request, cell: str | None) -> Any:
     if not items:
         raise InputError("the cell holds no statement", "Write the problem under the %%adomian line.")
     job = with_fitting_command(Job(request, tuple(items)))
-    result = compute(job)
+    result: Any = compute(job)
     output = request.output
     write_files(job.request, result, [])
     if output.plot and output.plot.suffix.lower() in (".png", ".gif"):
@@ -72,4 +72,6 @@ def _run(request: Request, cell: str | None) -> Any:
     if output.form == "latex":
         print(result.latex(brief=output.brief))
         return None
+    if output.brief:
+        result._repr_markdown_ = lambda: result.markdown(brief=True)
     return result

@@ -13,6 +13,7 @@ from adomian.render.files import SUFFIXES
 PROBLEM_SUFFIXES = (".adm", ".txt")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".gif")
 
+_WITH_A_TABLE = ("compare", "fourier", "check", "summary")
 _FILE_NAME = re.compile(r"[^=<>#\n]*\.[A-Za-z]{2,4}|[~/][^=<>#\n]*|\.\.?[/\\][^=<>#\n]*")
 _BARE_NAME = re.compile(r"[\w./\\-]+")
 
@@ -61,21 +62,16 @@ def problem_files(folder: str) -> tuple[list[str], int]:
 def check_destinations(request: Request, sources: Sequence[str]) -> None:
     """Refuse, before any work is done, a file that cannot or must not be written."""
     document, plot = request.output.document, request.output.plot
-    written = []
     if document:
         check_destination(document, "-o", SUFFIXES, sources)
-        written.append(document)
-        if document.suffix.lower() == ".csv" and request.command not in ("compare", "summary"):
+        if document.suffix.lower() == ".csv" and request.command not in _WITH_A_TABLE:
             raise InputError(
                 f"{request.command} has no table to write as .csv",
-                "Use .tex, .pdf or .md; .csv is for compare and for the summary of several files.",
+                "Use .tex, .pdf, .md or .json; .csv is for compare, fourier, check and several files.",
             )
-        if document.suffix.lower() == ".pdf":
-            # The source is kept there if it cannot be compiled.
-            _protect(document.with_suffix(".tex"), sources)
     if plot:
         check_destination(plot, "--plot", PICTURE_SUFFIXES, sources)
-        if any(os.path.realpath(plot) == os.path.realpath(path) for path in written):
+        if document and os.path.realpath(plot) == os.path.realpath(document):
             raise InputError(f"-o and --plot both name {plot}", "Give the picture a name of its own.")
 
 

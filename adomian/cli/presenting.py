@@ -50,15 +50,21 @@ def carry_out(job: Job, grace: float) -> Outcome:
 
 def _printed(job: Job, result: Result) -> Outcome:
     status = Exit.RESULT if getattr(result, "ok", True) else Exit.NOT_CORRECT
+    outcome = Outcome(status, notes=_warnings(job, result), terms=_terms_shown(result))
     output = job.request.output
     if output.form not in ("json", "row"):
         # The steps go to the document, and the terminal keeps to the result.
         brief = output.brief or (output.form == "text" and output.document is not None)
-        return Outcome(status, _typeset(job, result, brief), notes=_warnings(job, result))
+        return replace(outcome, printed=_typeset(job, result, brief))
     data = result.to_dict(brief=output.brief or output.form == "row")
     printed = _as_json(data) if output.form == "json" else ""
-    row = summary_row(job.request.command, data)
-    return Outcome(status, printed, notes=_warnings(job, result), row=row)
+    return replace(outcome, printed=printed, row=summary_row(job.request.command, data))
+
+
+def _terms_shown(result: Result) -> int | None:
+    # The public ``components`` would rebuild each expression in the caller's symbols.
+    components = getattr(getattr(result, "_answer", None), "components", None)
+    return len(next(iter(components.values())) if components else getattr(result, "polynomials", ())) or None
 
 
 def _typeset(job: Job, result: Result, brief: bool) -> str:

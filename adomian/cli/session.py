@@ -13,6 +13,7 @@ from adomian.cli.commands import COMPUTING, read_request
 from adomian.cli.dispatch import make_job
 from adomian.cli.jobs import Exit, Output, Request, refusal
 from adomian.cli.paths import check_destination, check_destinations, is_path
+from adomian.cli.statements import merged
 from adomian.cli.workers import Workers
 from adomian.errors import InputError
 from adomian.notation.source import Source, load
@@ -39,7 +40,6 @@ VERBS = {
 }
 
 _COMMAND = re.compile(r"(?:adomian\s+)?([a-z]+)(?:\s+(?![\s=:<>])(.*))?", re.DOTALL)
-_WORK = re.compile(r"\s*work\s*:", re.IGNORECASE)
 _MORE = 2
 _USUAL_TERMS = 5
 
@@ -99,27 +99,11 @@ class Session:
         return None
 
     def _add(self, lines: list[str]) -> None:
-        """A statement with the left side of an earlier one takes its place, which changes a condition."""
-        if not lines:
-            return
-        statements, notes = list(self.statements), []
-        for line in lines:
-            work = _work_begins(statements)
-            is_claim = work < len(statements) and not _is_in(line, statements[:work])
-            old = range(work + 1, len(statements)) if is_claim else range(work)
-            # Lines pasted together never replace one another.
-            old = range(old.start, min(old.stop, len(self.statements)))
-            same = [
-                number for number in old if _subject(line) and _subject(statements[number]) == _subject(line)
-            ]
-            if same:
-                notes.append(f"replaces {same[0] + 1}: {statements[same[0]]}   (undo brings it back)")
-                statements[same[0]] = line
-            else:
-                statements.append(line)
-        self._change(statements)
-        for line in notes:
-            terminal.note(line)
+        if lines:
+            statements, replaced = merged(self.statements, lines)
+            self._change(statements)
+            for line in replaced:
+                terminal.note(f"This replaces {line} (undo brings it back).")
 
     def _change(self, statements: list[str]) -> None:
         if statements:
@@ -194,7 +178,7 @@ class Session:
 
     def _plot(self, rest: str) -> None:
         request = self._again("at")
-        words = split_words(_require(rest, "plot"))
+        words = [word for word in split_words(_require(rest, "plot")) if word != "--at"]
         values = ",".join(word.strip(",") for word in words if "=" in word)
         path = _path(" ".join(word for word in words if "=" not in word), "plot")
         options = {**request.options, "at": (values,)} if values else request.options
@@ -282,20 +266,3 @@ def _require(rest: str, verb: str) -> str:
 
 def _path(rest: str, verb: str) -> Path:
     return Path(_require(rest, verb).strip("\"'")).expanduser()
-
-
-def _work_begins(statements: list[str]) -> int:
-    return next((number for number, line in enumerate(statements) if _WORK.match(line)), len(statements))
-
-
-def _subject(statement: str) -> str:
-    """The left side of a statement, or the name of an option; empty for one that states several things."""
-    text = "".join(statement.partition("#")[0].split())
-    if option := re.match(r"[a-z]+:", text):
-        return option[0]
-    sides = re.split(r"(?<![<>!])=", text)
-    return sides[0] if len(sides) == 2 and sides[0] != "0" else ""
-
-
-def _is_in(line: str, problem: list[str]) -> bool:
-    return bool(_subject(line)) and _subject(line) in map(_subject, problem)

@@ -6,10 +6,11 @@ import sympy as sp
 from adomian.pictures.inputs import label
 from adomian.pictures.model import Curve, Lines
 from adomian.pictures.scene import Array, Grids, Scene
-from adomian.pictures.windows import Window
+from adomian.pictures.windows import Window, round_place
 
 _POINTS = 400
 _SUMS_SHOWN = 5
+_CLOSE = 1e-3
 
 
 def convergence_panels(scene: Scene, windows: dict[sp.Symbol, Window]) -> list[Lines]:
@@ -28,8 +29,19 @@ def convergence_panels(scene: Scene, windows: dict[sp.Symbol, Window]) -> list[L
     sums = {name: _partial_sums(scene, terms, grids) for name, terms in scene.components.items()}
     names = list(sums)[: 1 if place else 3]
     panels = [_sums_panel(scene, name, along, inside, solution[name], sums[name], where) for name in names]
-    span = f"{start:.3g} ≤ {label(scene.running)} ≤ {end:.3g}{where}"
-    return [*panels, _error_panel(scene, solution, sums, inside, span)]
+    reach = _reach(along, inside, solution[names[0]], sums[names[0]][-1])
+    span = f"{start:.3g} ≤ {label(scene.running)} ≤ {reach:.3g}{where}"
+    return [*panels, _error_panel(scene, solution, sums, along <= reach, span)]
+
+
+def _reach(along: Array, inside: Array, solution: Array, longest_sum: Array) -> float:
+    """How far the longest sum stays close. Beyond that the errors would show only that it has too few terms."""
+    size = np.nan_to_num(np.abs(solution[inside]), posinf=0).max()
+    with np.errstate(all="ignore"):
+        apart = np.flatnonzero(inside & (np.abs(longest_sum - solution) > _CLOSE * size))
+    if not apart.size or apart[0] < 3:
+        return float(along[inside][-1])
+    return float(along[0] + float(f"{along[apart[0]] - along[0]:.1g}"))
 
 
 def _telling_place(scene: Scene, windows: dict[sp.Symbol, Window]) -> dict[sp.Symbol, float]:
@@ -37,12 +49,10 @@ def _telling_place(scene: Scene, windows: dict[sp.Symbol, Window]) -> dict[sp.Sy
     others = [variable for variable in windows if variable != scene.running]
     if not others:
         return {}
-    shares = np.array([0.5, 0.625, 0.75, 0.25, 0.4])
+    shares = (0.5, 0.625, 0.75, 0.25, 0.4)
     candidates = {}
     for variable in others:
-        low, high = windows[variable]
-        rounded = [low + (high - low) * share for share in shares]
-        values = [round(value, 1 - int(np.floor(np.log10(high - low)))) for value in rounded]
+        values = [round_place(windows[variable], share) for share in shares]
         candidates[variable] = np.array([scene.fixed.get(variable, value) for value in values])[:, None]
     grids = {**candidates, scene.running: np.linspace(*windows[scene.running], 9)[None, :]}
     change = np.ptp(np.real(next(iter(scene.unknowns(grids).values()))), axis=1)
@@ -67,7 +77,7 @@ def _sums_panel(
         for count in counts
     ]
     reference = np.where(inside, solution.real, np.nan)
-    best = "closed form" if scene.answer.solution else "where the sums agree"
+    best = "closed form" if scene.answer.solution else "settled"
     finite = reference[np.isfinite(reference)]
     margin = (0.25 if inside.all() else 0.7) * np.ptp(finite) if finite.size else 0
     return Lines(

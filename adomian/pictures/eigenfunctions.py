@@ -30,7 +30,9 @@ def eigenfunction_picture(problem: Problem, spectrum: Spectrum, values: Mapping[
         for kind, function in enumerate(functions):
             y = vectorized(function, [x])(along).real
             text = "" if kind else f"{spectrum.index} = {number}"
-            curves.append(Curve(along, y / np.abs(y).max(), text, "dashed" if kind else "solid", number))
+            curves.append(
+                Curve(along, y / np.abs(y).max(), text, "dashed" if kind else "solid", number - modes[0][0])
+            )
     levels = Curve([number for number, _, _ in modes], [level for _, level, _ in modes], style="points")
     panels = [
         Lines("Eigenfunctions, scaled to height 1", label(x), name, curves),

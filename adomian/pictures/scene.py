@@ -14,13 +14,14 @@ from adomian.algebra.numeric import vectorized
 from adomian.answer import Answer
 from adomian.errors import InputError
 from adomian.pictures.inputs import label, require_values
-from adomian.problem.model import Problem
+from adomian.problem.model import Problem, derivative_orders
 from adomian.solving.values import sample
 
 Array = NDArray[Any]
 Grids = Mapping[sp.Symbol, Any]
 
 _MOST_COMPONENTS = 16
+_NEGLIGIBLE = 0.01
 _ANGLES = ("theta", "phi", "varphi")
 
 
@@ -57,6 +58,11 @@ class Scene:
                     return variable
         return self.time or self.problem.variables[-1]
 
+    @cached_property
+    def has_inertia(self) -> bool:
+        nodes = self.problem.equations[0].residual.atoms(sp.Derivative)
+        return any(derivative_orders(node).get(self.time, 0) > 1 for node in nodes)
+
     def anchors(self, variable: sp.Symbol) -> list[float]:
         """The finite values of a variable at which conditions are given."""
         traces = [trace for condition in self.problem.conditions for trace in condition.traces]
@@ -73,7 +79,7 @@ class Scene:
             return vectorized(expr.xreplace(self.parameters), list(grids))(*grids.values())
 
     def unknowns(self, grids: Grids) -> dict[str, Array]:
-        """Each unknown on the grids, with NaN wherever the closed form is not the solution."""
+        """Each unknown on the grids, with NaN wherever the formula cannot be trusted."""
         parameters = {symbol.name: value for symbol, value in self.parameters.items()}
         arrays = {variable.name: np.asarray(grid, dtype=float) for variable, grid in grids.items()}
         with np.errstate(all="ignore"):
@@ -83,15 +89,34 @@ class Scene:
 
     def is_valid(self, grids: Grids) -> Array:
         shape = np.broadcast_shapes(*(np.shape(grid) for grid in grids.values()))
-        validity = self.answer.validity if self.answer.solution else None
-        return np.broadcast_to(True if validity is None else self._holds(validity, grids), shape)
+        holds = self._holds(self.answer.validity, grids) if self.answer.solution else self._has_settled(grids)
+        return np.broadcast_to(holds, shape)
 
-    def _holds(self, condition: sp.Basic, grids: Grids) -> Any:
+    def _has_settled(self, grids: Grids) -> Any:
+        """Where the last components are too small to matter."""
+        settled: Any = True
+        for name in self.components:
+            terms = [term for term in (self.answer.components or {})[name] if term != 0]
+            if len(terms) < 2:
+                continue
+            first, before, last = (np.abs(self.evaluate(terms[k], grids)) for k in (0, -2, -1))
+            finite = first[np.isfinite(first)]
+            scale = np.maximum(first, np.median(finite) if finite.size else 0)
+            # The one before guards against a place where the last happens to vanish.
+            settled = settled & (np.maximum(last, 0.1 * before * (len(terms) > 2)) <= _NEGLIGIBLE * scale)
+        return settled
+
+    def _holds(self, condition: sp.Basic | None, grids: Grids) -> Any:
         if isinstance(condition, sp.And | sp.Or):
             parts = np.broadcast_arrays(*(self._holds(part, grids) for part in condition.args))
             return np.all(parts, axis=0) if isinstance(condition, sp.And) else np.any(parts, axis=0)
         if isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge):
             return np.real(self.evaluate(condition.gts - condition.lts, grids)) >= 0
+        if isinstance(condition, sp.Ne) and (starts := self.anchors(self.running)):
+            # A quantity that must not vanish keeps the sign that it starts with.
+            quantity = condition.lhs - condition.rhs
+            at_start = self.evaluate(quantity, {**grids, self.running: starts[0]})
+            return np.real(self.evaluate(quantity, grids) * at_start) > 0
         return True
 
     def quantities(self, grids: Grids) -> dict[str, Array]:

@@ -11,7 +11,7 @@ from adomian.pictures.eigenfunctions import eigenfunction_picture
 from adomian.pictures.inputs import label
 from adomian.pictures.model import Curve, Field, Lines, Panel, Picture
 from adomian.pictures.scene import Array, Scene, make_scene
-from adomian.pictures.windows import Window, choose_windows, round_values, visible_range
+from adomian.pictures.windows import Window, choose_windows, round_place, round_values, visible_range
 from adomian.problem.model import Problem
 
 _Windows = dict[sp.Symbol, Window]
@@ -21,7 +21,9 @@ _MESH_POINTS = 61
 _FRAMES = 40
 _MOST_QUANTITIES = 2
 
-_EVEN_SHARES = (0, 0.125, 0.25, 0.375, 0.5)
+_USUAL_SHARES = (0, 0.2, 0.4, 0.7, 1)
+# Half a period holds every shape of a vibration; uneven steps keep its profiles from coinciding.
+_VIBRATION_SHARES = (0, 0.09, 0.2, 0.34, 0.5)
 # Diffusion does most of its work early.
 _EARLY_SHARES = (0, 0.03, 0.12, 0.35, 1)
 
@@ -70,17 +72,10 @@ def _curves(scene: Scene, windows: _Windows) -> Lines:
     )
 
 
-def _settles(scene: Scene) -> bool:
-    nodes = scene.problem.equations[0].residual.atoms(sp.Derivative)
-    first_order = all(dict(node.variable_count).get(scene.time, 0) < 2 for node in nodes)
-    return first_order and scene.time is not None and scene.answer.method == "fourier"
-
-
 def _shares(scene: Scene) -> tuple[float, ...]:
-    if _settles(scene):
-        return _EARLY_SHARES
-    # Half a period holds every shape of a vibration.
-    return _EVEN_SHARES if scene.answer.method == "fourier" else (0, 0.2, 0.4, 0.7, 1)
+    if scene.has_inertia:
+        return _VIBRATION_SHARES if scene.answer.modes else _USUAL_SHARES
+    return _USUAL_SHARES if scene.answer.limit is None else _EARLY_SHARES
 
 
 def _times(scene: Scene, windows: _Windows, shares: tuple[float, ...]) -> list[float]:
@@ -171,7 +166,7 @@ class _Plane:
         first, second, *others = sorted(scene.space, key=lambda variable: variable == scene.angle)
         across = np.linspace(*windows[first], _MESH_POINTS)[None, :]
         up = np.linspace(*windows[second], 2 * _MESH_POINTS - 1 if scene.angle else _MESH_POINTS)[:, None]
-        held = {v: scene.fixed.get(v, round_values(windows[v], (0.625,))[0]) for v in others}
+        held = {v: scene.fixed.get(v, round_place(windows[v], 0.7)) for v in others}
         self.grids = {first: across, second: up, **held}
         self.held = "".join(f", {label(variable)} = {value:.3g}" for variable, value in held.items())
         if scene.angle:

@@ -5,14 +5,19 @@ import math
 import numpy as np
 import sympy as sp
 
+from adomian.algebra.special import MittagLeffler
 from adomian.pictures.scene import Array, Grids, Scene
 from adomian.problem.model import derivative_orders
 
 Window = tuple[float, float]
 
-# A partial sum is drawn as the solution while its last components stay below this share of its size.
-_TRUSTED = 0.01
 _PROBES = 17
+# Distances from 1e-9 to 1e9, each about 1% more than the one before.
+_LADDER = np.array([0, *np.geomspace(1e-9, 1e9, 4001)])
+_SHAPED = (
+    *(sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.sech),
+    *(sp.erf, sp.erfc, sp.besselj, sp.airyai, sp.atan, MittagLeffler),
+)
 
 
 def choose_windows(scene: Scene) -> dict[sp.Symbol, Window]:
@@ -26,7 +31,7 @@ def choose_windows(scene: Scene) -> dict[sp.Symbol, Window]:
             open_ended.append((variable, low, high))
     longest = max((high - low for low, high in windows.values()), default=None)
     for variable, low, high in open_ended:
-        span = _natural_span(scene, variable, longest)
+        span = _natural_span(scene, variable, low, longest)
         if math.isfinite(low):
             windows[variable] = (low, max(low + span, scene.fixed.get(variable, low)))
         else:
@@ -48,36 +53,72 @@ def _domain(scene: Scene, variable: sp.Symbol) -> Window:
     anchors = scene.anchors(variable)
     if len(anchors) > 1:
         return anchors[0], anchors[-1]
-    if anchors or variable == scene.running or variable.name in ("r", "rho"):
+    for integral in scene.problem.equations[0].residual.atoms(sp.Integral):
+        # A Fredholm equation lives on the interval of its integral.
+        ends = [scene.number(end) for end in integral.limits[0][1:]]
+        if len(scene.problem.variables) == 1 and len(ends) == 2 and 0 < ends[1] - ends[0] < math.inf:
+            return ends[0], ends[1]
+    if anchors or variable in (scene.running, scene.time) or variable.name in ("r", "rho"):
         return (anchors[0] if anchors else 0.0), math.inf
     return -math.inf, math.inf
 
 
-def _natural_span(scene: Scene, variable: sp.Symbol, longest: float | None) -> float:
+def _natural_span(scene: Scene, variable: sp.Symbol, start: float, longest: float | None) -> float:
     """One period, or a few lengths of decay or growth."""
     if scene.answer.status == "series" and longest:
         return _fundamental_time(scene, variable, longest) if variable == scene.time else longest
+    if periods := [scene.number(item.period) for item in scene.problem.definitions if item.period]:
+        return 3 * max(periods)
     formulas = scene.answer.solution or {name: terms[0] for name, terms in scene.components.items()}
-    origin = dict.fromkeys(scene.problem.variables, sp.Rational(1, 2))
+    whole = sp.Tuple(*formulas.values())
+    whole_line = not math.isfinite(start)
+    origin = 0.0 if whole_line else start
+    grids = {**dict.fromkeys(scene.problem.variables, 0.5), variable: origin + _LADDER}
     spans = []
-    for function in sp.Tuple(*formulas.values()).atoms(sp.Function):
-        if isinstance(function, sp.Piecewise | sp.log) or not function.args[-1].has(variable):
-            continue
-        slope = function.args[-1].diff(variable).xreplace(origin).xreplace(scene.parameters)
-        if slope.is_number and slope.is_finite and (rate := complex(slope.evalf())):
-            spans.append(_reach(function, rate, whole_line=variable != scene.running) / abs(rate))
+    for function in whole.atoms(sp.Function):
+        argument = function.args[-1]
+        if isinstance(function, _SHAPED) and _is_in_view(scene, argument, variable):
+            change = scene.evaluate(argument, grids)
+            change = change - change[0]
+            reach = _reach(function, whole, change[-1], whole_line)
+            spans += list(_LADDER[np.abs(change) >= reach][:1])
+    if features := [abs(place - origin) for place in _switches(scene, whole, variable) if place != origin]:
+        spans.append((4.0 if whole_line else 2.5) * max(features))
     if spans:
-        return max(spans)
+        return float(max(spans))
     return 4.0 if scene.answer.status == "truncated" and variable == scene.running else 2.0
 
 
-def _reach(function: sp.Expr, rate: complex, whole_line: bool) -> float:
+def _is_in_view(scene: Scene, expr: sp.Expr, variable: sp.Symbol) -> bool:
+    """Whether it depends on the variable, and on no index of a sum or variable of integration."""
+    return expr.has(variable) and expr.free_symbols <= {*scene.problem.variables, *scene.parameters}
+
+
+def _reach(function: sp.Expr, whole: sp.Basic, change: complex, whole_line: bool) -> float:
     """How far the argument of a function has to run for its shape to show."""
-    if isinstance(function, sp.sin | sp.cos | sp.besselj) or rate.imag:
+    if isinstance(function, sp.sin | sp.cos) or abs(change.imag) > abs(change.real):
         return math.pi if whole_line else 2 * math.pi
-    if isinstance(function, sp.sinh) or (isinstance(function, sp.exp) and rate.real > 0 and not whole_line):
-        return 2.0
-    return 4.0 if whole_line else 3.0
+    if isinstance(function, sp.besselj):
+        return 10.0
+    # In a denominator or an arctangent, an exponential makes a front, which takes longer to level off.
+    outer = [node for node in whole.atoms(sp.Pow, sp.atan) if not node.is_Pow or node.exp.is_negative]
+    if any(node.has(function) for node in outer):
+        return 5.0
+    if isinstance(function, sp.exp) and change.real < 0 and not (whole_line and function.args[0].is_Mul):
+        return 3.0
+    return 2.0 if isinstance(function, sp.exp | sp.sinh | sp.cosh | MittagLeffler) else 4.0
+
+
+def _switches(scene: Scene, whole: sp.Basic, variable: sp.Symbol) -> list[float]:
+    """Where the pieces of a formula meet, with the other variables at zero."""
+    edges = [relation.lhs - relation.rhs for relation in whole.atoms(sp.Rel)]
+    edges += [node.args[0] for node in whole.atoms(sp.Heaviside, sp.Abs, sp.sign)]
+    zero = dict.fromkeys(scene.problem.variables, sp.S.Zero)
+    lines = [
+        (edge.xreplace(zero), edge.diff(variable)) for edge in edges if _is_in_view(scene, edge, variable)
+    ]
+    places = [scene.number(-value / slope) for value, slope in lines if slope != 0]
+    return [place for place in places if math.isfinite(place)]
 
 
 def _fundamental_time(scene: Scene, time: sp.Symbol, length: float) -> float:
@@ -110,18 +151,13 @@ def _by_row(values: Array) -> Array:
 def _until_settled(scene: Scene, windows: dict[sp.Symbol, Window], time: sp.Symbol) -> Window:
     """A diffusing profile is followed until it has all but reached its steady state."""
     start, end = windows[time]
-    if scene.answer.limit is None or _has_inertia(scene, time):
+    if scene.answer.limit is None or scene.has_inertia:
         return start, end
     times = start + (end - start) * np.array([0, *2 ** np.arange(-6, 5.5, 0.5)])
     profiles = _by_row(next(iter(scene.unknowns(_probe(windows, time, times)).values())))
     distance = np.abs(profiles - profiles[-1]).mean(axis=1)
     settled = np.flatnonzero(distance[:-2] < 0.06 * distance[0])
     return (start, float(times[settled[0]])) if settled.size else (start, end)
-
-
-def _has_inertia(scene: Scene, time: sp.Symbol) -> bool:
-    nodes = scene.problem.equations[0].residual.atoms(sp.Derivative)
-    return any(derivative_orders(node).get(time, 0) > 1 for node in nodes)
 
 
 def _while_meaningful(scene: Scene, windows: dict[sp.Symbol, Window]) -> Window:
@@ -131,7 +167,7 @@ def _while_meaningful(scene: Scene, windows: dict[sp.Symbol, Window]) -> Window:
         return start, end
     values = start + (end - start) * np.linspace(0, 1, 401)[1:] ** 2
     grids = _probe(windows, scene.running, values)
-    holds = _by_row(scene.is_valid(grids) if scene.answer.solution else _is_trusted(scene, grids))
+    holds = _by_row(scene.is_valid(grids))
     # Places where it fails from the start, such as near a pole of the data, do not shorten the window.
     ends = np.flatnonzero(holds[:, holds[0]].mean(axis=1) < 0.9) if holds[0].any() else np.array([])
     if not ends.size:
@@ -139,16 +175,10 @@ def _while_meaningful(scene: Scene, windows: dict[sp.Symbol, Window]) -> Window:
     return start, start + (0.9 if scene.answer.solution else 1.0) * (float(values[ends[0]]) - start)
 
 
-def _is_trusted(scene: Scene, grids: Grids) -> Array:
-    trusted = np.array(scene.is_valid(grids))
-    for name, total in scene.unknowns(grids).items():
-        terms = [term for term in (scene.answer.components or {}).get(name, [])[1:] if term != 0]
-        if name in scene.components and terms:
-            size = np.abs(scene.evaluate(terms[-1], grids))
-            rows = np.nan_to_num(np.abs(_by_row(total)), posinf=0).max(axis=1)
-            scale = np.maximum.accumulate(rows).reshape(-1, *[1] * (total.ndim - 1))
-            trusted &= size <= _TRUSTED * scale
-    return trusted
+def round_place(window: Window, share: float) -> float:
+    """A number of few digits near that share of a window."""
+    low, high = window
+    return round(low + (high - low) * share, 1 - math.floor(math.log10(high - low)))
 
 
 def round_values(window: Window, shares: tuple[float, ...]) -> list[float]:

@@ -37,7 +37,10 @@ _SETTINGS: Any = {
     "font.size": 10,
     "axes.titlesize": 11,
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.use_mathtext": True,
     "legend.fontsize": 9,
+    "legend.columnspacing": 1.2,
     "svg.hashsalt": "adomian",
     "pdf.fonttype": 42,
 }
@@ -92,14 +95,16 @@ def save_picture(picture: Picture, path: str | Path) -> None:
 
 def _saved(figure: Figure, suffix: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    with matplotlib.rc_context(_SETTINGS):
+    # A surface with gaps makes Matplotlib project uninitialised numbers, which it then leaves out.
+    with matplotlib.rc_context(_SETTINGS), np.errstate(all="ignore"):
         figure.savefig(buffer, format=suffix[1:], dpi=dpi, metadata=_METADATA[suffix])
     return buffer.getvalue()
 
 
 def _blank(title: str, columns: int, rows: int) -> Figure:
     width, height = _PANEL_SIZE
-    figure = _Figure(figsize=(max(width * columns, 6.4), height * rows + 0.4), layout="constrained")
+    figure = _Figure(figsize=(max(width * columns, 6.4), height * rows + 0.4))
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
     FigureCanvasAgg(figure)
     if title:
         figure.suptitle(_wrapped(title, 55 * columns), **_PLAIN)
@@ -147,16 +152,23 @@ def _draw_lines(axes: Any, panel: Lines) -> None:
         axes.set_ylim(*panel.y_range)
     axes.grid(alpha=0.3)
     _draw_notes(axes, panel)
-    labelled = sum(bool(curve.label) for curve in panel.curves)
-    if labelled:
-        # Below the axes a legend can hide no curve.
-        widest = max(len(curve.label) for curve in panel.curves)
-        columns = max(1, min(labelled, 60 // (widest + 7)))
-        legend = axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=columns, frameon=False, columnspacing=1.2
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+    _draw_legend(axes)
+
+
+def _draw_legend(axes: Any) -> None:
+    """Below the axes, where it can hide no curve."""
+    lines = [line for line in axes.get_lines() if not line.get_label().startswith("_")]
+    if not lines:
+        return
+    widest = max(len(line.get_label()) for line in lines)
+    columns = max(1, min(len(lines), 68 // (widest + 5)))
+    # Matplotlib fills a legend by columns, and people read it by rows.
+    ordered = [line for column in range(columns) for line in lines[column::columns]]
+    legend = axes.legend(
+        handles=ordered, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=columns, frameon=False
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
 
 
 def _draw_curve(axes: Any, curve: Curve, style: dict[str, Any], positive: bool) -> None:
@@ -221,7 +233,7 @@ def _draw_surface(axes: Any, panel: Field) -> None:
     axes.set_zlim(*(panel.z_range or _range([z])))
     axes.set_zlabel(panel.z_label, **_PLAIN)
     axes.view_init(elev=26, azim=-52)
-    axes.set_box_aspect((1.15, 1.15, 0.8), zoom=0.95)
+    axes.set_box_aspect((1.15, 1.15, 0.8), zoom=0.9)
     axes.locator_params(nbins=5)
     axes.tick_params(labelsize=8, pad=0)
 
