@@ -37,7 +37,7 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \allowdisplaybreaks"""
 
 _FIGURE = r"""\begin{center}
-\includegraphics[width=\linewidth,height=0.6\textheight,keepaspectratio]{%s}
+\includegraphics[width=\linewidth,height=0.5\textheight,keepaspectratio]{%s}
 \end{center}"""
 
 

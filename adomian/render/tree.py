@@ -177,8 +177,11 @@ def is_atom(node: Node | None, kind: str) -> bool:
     return isinstance(node, Atom) and node.kind == kind
 
 
-def _needs_dot(left: Node, start: Node) -> bool:
-    """Before a number, after a written 1, and where two fractions or a mixed number would be read."""
+def _needs_dot(left: Node, right: Node) -> bool:
+    """Before a number, after a written 1, in x·x², and where a mixed number would be read."""
+    start = first_leaf(right)
+    if left is start and (right is start or (isinstance(right, Scripts) and not right.low)):
+        return True
     if isinstance(start, Fraction):
         is_number = is_atom(start.top, "digits") and is_atom(start.bottom, "digits")
         return is_number or isinstance(left, Fraction) or is_atom(left, "digits")
@@ -195,10 +198,9 @@ def multiplied(factors: Sequence[Node]) -> Node:
         if k < len(factors) or not ends_open:
             factor = at_least(Rank.PRODUCT, factor)
         if items:
-            start = first_leaf(factor)
-            if not is_atom(start, "word"):
+            if not is_atom(first_leaf(factor), "word"):
                 items[-1] = closed(items[-1])
-            items.append(DOT if _needs_dot(items[-1], start) else TIMES)
+            items.append(DOT if _needs_dot(items[-1], factor) else TIMES)
         items.append(factor)
     return Line(items, Rank.OPERATOR if ends_open else Rank.PRODUCT)
 

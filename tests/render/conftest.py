@@ -41,7 +41,7 @@ def plain_expression(draw, depth):
     """Only what the notation can read back."""
     if depth == 0:
         numbers = [sp.Integer(draw.randint(-9, 30)), sp.Rational(draw.randint(-9, 9), draw.randint(2, 9))]
-        return draw.choice([x, x, t, t, sp.pi, sp.Symbol("k", real=True), *numbers])
+        return draw.choice([x, x, t, t, sp.pi, 1 / sp.sqrt(6), sp.Symbol("k", real=True), *numbers])
     a, b, c = (plain_expression(draw, draw.randrange(depth)) for _ in range(3))
     shapes = [
         lambda: a + b - c,

@@ -202,6 +202,9 @@ def _signed_product(factors: Sequence[sp.Basic], context: Context) -> tuple[bool
         factors = factors[1:]
     elif negative:
         factors = [-factors[0], *factors[1:]]
+    # SymPy stores x/sqrt(6) as sqrt(6) x/6.
+    if below and (root := sp.Pow(below[0], sp.S.Half, evaluate=False)) in factors:
+        below, factors = [root], [factor for factor in factors if factor != root]
     for factor in factors:
         reciprocal = _reciprocal(factor)
         (above if reciprocal is None else below).append(factor if reciprocal is None else reciprocal)

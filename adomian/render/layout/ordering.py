@@ -116,12 +116,14 @@ class Ordering:
             ((self._term_key(term), term) for term in map(self.upright, terms)), key=lambda pair: pair[0]
         )
         keys, ordered = [key for key, _ in keyed], [term for _, term in keyed]
+        if ordered[1:] == [1] and keys[0].group == _UNKNOWN and not ordered[0].has(sp.Derivative, At, Caputo):
+            return ordered[::-1]  # 1 + y^2
         if not is_negative(ordered[0]):
             return ordered
         if len({key.series_power for key in keys}) > 2:
             # A series keeps its order even at the price of a leading minus.
             candidates = [k for k, key in enumerate(keys) if key[:4] == keys[0][:4]]
-        elif len({key.degree for key in keys}) > 2 and keys[0][:4] == keys[-1][:4]:
+        elif len(keys) > 2 and ordered[0].is_Number and keys[0][:4] == keys[-1][:4] and keys[1].degree:
             return ordered if is_negative(ordered[-1]) else ordered[::-1]  # x^2 + 3x - 2
         else:
             candidates = [k for k, key in enumerate(keys) if key.group <= _PLAIN or len(keys) == 2]

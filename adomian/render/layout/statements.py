@@ -30,6 +30,7 @@ from adomian.render.tree import (
 
 MOST_ROWS = 14
 
+_INEQUALITIES = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
 _OTHERWISE = Words("otherwise")
 
 
@@ -46,10 +47,24 @@ def _in_words(number: sp.Basic, odd: bool) -> Row:
     return Row(number, Words("odd" if odd else "even"))
 
 
+def _about_variable(condition: sp.Basic, context: Context) -> sp.Basic:
+    """SymPy turns -d < x into d > -x; this makes it x > -d."""
+    if isinstance(condition, _INEQUALITIES):
+        for turned in (condition, condition.reversed):
+            if turned.rhs.has(*context.variables):
+                continue
+            if turned.lhs in context.variables:
+                return turned
+            if turned.lhs.is_Mul and -turned.lhs in context.variables:
+                return turned.reversed.func(-turned.lhs, -turned.rhs, evaluate=False)
+    return condition
+
+
 @rule(Relational)
 def _relation(relation: Relational, context: Context) -> Node:
     if parity := _parity(relation):
         return context.lay(_in_words(*parity))
+    relation = _about_variable(relation, context)
     return context.lay(chain(relation.lhs, relation.rel_op.replace("==", "="), relation.rhs))
 
 
@@ -65,7 +80,7 @@ def _chain(expr: Chain, context: Context) -> Node:
 
 
 def _double_inequality(conditions: Sequence[sp.Basic]) -> Chain | None:
-    if len(conditions) == 2 and all(isinstance(c, sp.Lt | sp.Le | sp.Gt | sp.Ge) for c in conditions):
+    if len(conditions) == 2 and all(isinstance(c, _INEQUALITIES) for c in conditions):
         for low, high in permutations(conditions):
             if low.gts == high.lts:
                 signs = [bound.rel_op.replace(">", "<") for bound in (low, high)]
@@ -75,7 +90,8 @@ def _double_inequality(conditions: Sequence[sp.Basic]) -> Chain | None:
 
 @rule(sp.And, sp.Or)
 def _connective(expr: sp.Basic, context: Context) -> Node:
-    if isinstance(expr, sp.And) and (between := _double_inequality(expr.args)):
+    conditions = [_about_variable(condition, context) for condition in expr.args]
+    if isinstance(expr, sp.And) and (between := _double_inequality(conditions)):
         return context.lay(between)
     word = Atom("text", "and" if isinstance(expr, sp.And) else "or")
     parts = [at_least(Rank.RELATION, node) for node in context.each(expr.args)]
