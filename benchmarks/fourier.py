@@ -14,6 +14,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,9 @@ def put(expr: sp.Expr, values: dict[str, sp.Expr]) -> sp.Expr:
 
 
 def by_adomian(case: Case) -> Formulas:
-    """The whole job: reading the text, the steps, the check by quadrature, convergence and Parseval's identity."""
+    """The whole job: reading the text, the steps, the check by quadrature, convergence and Parseval's
+    identity.
+    """
     found = fourier_series(*case.statements, series=case.kind, timeout=None)
     return found.a0, found.a, found.b
 
@@ -84,10 +87,7 @@ def reference(case: Case) -> list[float]:
     cuts = np.linspace(low, high, 25)
 
     def coefficient(wave: Callable[[float], float], n: int) -> float:
-        parts = (
-            quad(lambda x: f(x) * wave(n * w * x), a, b, epsabs=1e-11)[0]
-            for a, b in zip(cuts, cuts[1:], strict=False)
-        )
+        parts = (quad(lambda x: f(x) * wave(n * w * x), a, b, epsabs=1e-11)[0] for a, b in pairwise(cuts))
         return 2 * sum(parts) / (high - low)
 
     waves = ((math.cos, "sine"), (math.sin, "cosine"))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cmp_to_key, lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import sympy as sp
 
@@ -39,7 +39,10 @@ class UnknownSign(UnknownOrder):
 
 
 class NoExactZero(Unsupported):
-    """A zero has no closed form that was found. ``near`` lists all the zeros as floats, where they are known."""
+    """A zero has no closed form that was found.
+
+    ``near`` lists all the zeros as floats, where they are known.
+    """
 
     def __init__(self, expr: sp.Expr, near: Iterable[float] = ()) -> None:
         super().__init__(
@@ -85,12 +88,15 @@ def in_order(points: Iterable[sp.Expr], assumptions: Assumptions) -> list[sp.Exp
 
 
 def sample_values(
-    assumptions: Assumptions, *exprs: sp.Basic, but: Iterable[sp.Basic] = ()
+    assumptions: Assumptions, *exprs: sp.Basic, but: Iterable[sp.Basic] = (), skip: int = 0
 ) -> dict[sp.Symbol, sp.Expr]:
-    """One admissible value for each symbol of the expressions."""
+    """One admissible value for each symbol of the expressions.
+
+    With two or more skipped, it may be negative.
+    """
     left = set(but)
     symbols = sp.Tuple(*exprs).free_symbols - left
-    point = next(assumptions.points(symbols), None) if symbols else {}
+    point = next(islice(assumptions.points(symbols), skip, None), None) if symbols else {}
     if point is None:
         raise Unsupported("no values were found that meet all the assumptions", "Check that they agree.")
     return {symbol: value for symbol, value in point.items() if symbol not in left}
@@ -213,7 +219,9 @@ class Stretch:
         return [angle, sp.pi - angle if call.func is sp.sin else -angle]
 
     def _searched(self, expr: sp.Expr) -> list[sp.Expr]:
-        """Zeros found in numbers, and kept if each is a simple fraction, or one of pi, that is a zero exactly."""
+        """Zeros found in numbers, and kept if each is a simple fraction, or one of pi, that is a zero
+        exactly.
+        """
         if sp.Tuple(expr, self.low, self.high).free_symbols != {self.x}:
             if self.assumptions.with_positive(self.x - self.low, self.high - self.x).sign(expr):
                 return []

@@ -1,4 +1,4 @@
-"""A function with switches (cases, |.|, sign, max, floor, Heaviside) as smooth pieces between break points."""
+"""A function with switches (cases, |.|, sign, max, floor) as smooth pieces between break points."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -36,7 +36,8 @@ def split_pieces(
 ) -> list[Piece]:
     """Pieces from left to right, equal neighbours joined. ``cases_only`` resolves Piecewise and nothing else.
 
-    Raises InputError at a gap between cases, and Unsupported where the break points cannot be found or ordered.
+    Raises InputError at a gap between cases, and Unsupported where the break points cannot be found or
+    ordered.
     """
     return list(_pieces(sp.S(expr), x, sp.S(low), sp.S(high), assumptions, cases_only))
 
@@ -56,7 +57,8 @@ def _pieces(
     for piece in pieces:
         if piece.value is sp.nan:
             raise InputError(
-                f"the function is not defined between {x} = {piece.low} and {x} = {piece.high}: its pieces leave a gap",
+                f"the function is not defined between {x} = {piece.low} and {x} = {piece.high}: its "
+                "pieces leave a gap",
                 "Add a piece for that stretch, or end the definition with '; 0 otherwise'.",
             )
     return pieces

@@ -1,4 +1,4 @@
-"""Integrals in numbers, to stand beside exact formulas. Ball arithmetic keeps cancellation from fooling it."""
+"""Integrals in numbers, to stand beside exact formulas; in ball arithmetic, against cancellation."""
 
 import math
 import operator
@@ -180,7 +180,7 @@ def _tanh_sinh(level: int) -> list[tuple[Any, Any]]:
 
 
 class Quadrature:
-    """The integrals of f times a kernel over stretches on which f is smooth, for several values of an index."""
+    """The integrals of f times a kernel over stretches on which f is smooth, for several indices."""
 
     def __init__(
         self,
@@ -199,7 +199,8 @@ class Quadrature:
     def estimates(self, indices: Sequence[float], panels: int = 1) -> Iterator[tuple[list[complex], float]]:
         """Better and better values, each time with the integral of the absolute value as their scale.
 
-        Gauss's rule comes first, then the tanh-sinh rule, which copes with a singular end, then Gauss's on fine panels.
+        Gauss's rule comes first, then the tanh-sinh rule, which copes with a singular end, then Gauss's on
+        fine panels.
         """
         for count in (panels, 2 * panels):
             yield self._sums(_gauss, indices, count)

@@ -89,7 +89,9 @@ def _plain(argument: sp.Expr) -> sp.Expr:
 
 
 def _turns(angle: sp.Expr) -> tuple[sp.Expr, int, sp.Expr]:
-    """``(sign, quarters, rest)``: whole half turns leave as a sign such as (-1)^n, and quarter turns are counted."""
+    """``(sign, quarters, rest)``: whole half turns leave as a sign such as (-1)^n, and quarter turns are
+    counted.
+    """
     sign, quarters, rest = sp.S.One, 0, []
     terms = divided_terms(angle)
     for term in terms:
@@ -206,7 +208,7 @@ class _Arranger:
             return None
         if any(generator in self.waves for generator in used):
             return -1 if len(factor) == 2 and not any(factor.monoms()[-1]) else None
-        if all(generator.is_number for generator in used):
+        if all(generator.is_number and not generator.has(sp.Integral) for generator in used):
             value = value_at(sp.Add(*self.field.terms(factor)))
             return None if value.imag or not abs(value.real) > 0 else 1 if value.real > 0 else -1
         ordered = self.assumptions.positive and len(factor) == 2 and all(g.is_Symbol for g in used)

@@ -1,6 +1,7 @@
 """Fourier series from Python."""
 
 import numbers
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -32,7 +33,8 @@ _TABULATED = 12
 class FourierSeries(Result):
     """f ~ a0/2 + the sum of a cos(2 pi n (x - origin)/period) + b sin(2 pi n (x - origin)/period).
 
-    ``a`` and ``b`` are formulas in ``n`` that hold for every n >= 1; ``c``, of a complex series, for every integer.
+    ``a`` and ``b`` are formulas in ``n`` that hold for every n >= 1; ``c``, of a complex series, for every
+    integer.
     Wherever a method takes ``**values``, they are numbers for the parameters.
     """
 
@@ -58,7 +60,9 @@ class FourierSeries(Result):
 
     @property
     def jumps(self) -> list[Jump]:
-        """Those of one period, each with ``place``, ``left``, ``right``, ``mean`` and the Gibbs ``overshoot``."""
+        """Those of one period, each with ``place``, ``left``, ``right``, ``mean`` and the Gibbs
+        ``overshoot``.
+        """
         return [Jump(*map(self._outward, (jump.place, jump.left, jump.right))) for jump in self._jumps]
 
     @property
@@ -75,12 +79,12 @@ class FourierSeries(Result):
         return self._equation(self._parseval)
 
     def value_at(self, point: Any, /, **values: Any) -> sp.Expr | None:
-        """Exactly what the series converges to: the mean at a jump, and None where the function has no limit."""
-        return self._outward(self._at(read_number(point), read_point(values)).value)
+        """Exactly what the series converges to: the mean at a jump, and None where there is no limit."""
+        return self._outward(self._at(_place(point), read_point(values)).value)
 
     def sum_at(self, point: Any, /, **values: Any) -> sp.Eq | None:
         """The numerical series that it sums at the point; None if all but a few terms vanish there."""
-        return self._equation(self._at(read_number(point), read_point(values)).summation)
+        return self._equation(self._at(_place(point), read_point(values)).summation)
 
     def partial_sum(self, terms: int) -> sp.Expr:
         """Up to the harmonic n = ``terms``."""
@@ -164,7 +168,7 @@ class FourierSeries(Result):
         return {symbols[name]: value for name, value in values.items() if name in symbols}
 
     def _with(self, values: Mapping[str, sp.Expr]) -> Expansion:
-        """Derived anew rather than substituted into, so that a value which the formulas exclude is right too."""
+        """Derived anew, so that a value which the formulas exclude is right too."""
         bound = self._bound(values)
         if (key := frozenset(bound.items())) not in self._special:
             self._special[key] = expand_exercise(
@@ -265,6 +269,35 @@ class FourierSeries(Result):
         return Table(("n", "a_n", "b_n"), ((0, expansion.a0, sp.S.Zero), *rows))
 
 
+def _place(value: Any) -> sp.Expr:
+    """A number, or an expression in the parameters such as L/2."""
+    if isinstance(value, sp.Expr) and value.free_symbols:
+        return value
+    try:
+        return read_number(value)
+    except InputError:
+        if not isinstance(value, str) or not re.fullmatch(r"[^=<>:;#\n]+", value):
+            raise
+        return read_problem([f"F_0(z_0) = {value}"]).definitions[0].value
+
+
+def _point(point: Any, variables: set[str]) -> dict[str, sp.Expr]:
+    """As ``read_point``, except that the variable may be given in terms of the parameters."""
+    try:
+        return read_point(point)
+    except InputError:
+        pairs = [part.partition("=")[::2] for part in point.split(",")] if isinstance(point, str) else point
+        given = (
+            {str(name).strip(): value for name, value in dict(pairs).items()}
+            if isinstance(pairs, list | Mapping)
+            else {}
+        )
+        places = {name: _place(given.pop(name)) for name in variables & set(given)}
+        if not places:
+            raise
+        return places | read_point(given)
+
+
 def count_of_terms(terms: Any, most: int) -> int:
     if isinstance(terms, str) and terms.isascii() and terms.isdigit() and len(terms) < 20:
         terms = int(terms)
@@ -296,7 +329,10 @@ def fourier_series(
         wanted = read.options.get("terms") if terms is None else terms
         highest = None if wanted is None else count_of_terms(wanted, _MOST_EXACT_TERMS)
         asked = [at] if isinstance(at, str | Mapping) else list(at)
-        points = [read_point(point) for point in asked or filter(None, read.options.get("at", "").split(";"))]
+        names = {symbol.name for symbol in read.variables}
+        points = [
+            _point(point, names) for point in asked or filter(None, read.options.get("at", "").split(";"))
+        ]
         record_problem(read, derivation)
         result = FourierSeries(read, expand(read, derivation, series), derivation)
         result._answer_questions(highest, points)

@@ -44,7 +44,8 @@ class InnerProduct(Result):
 class OrthogonalExpansion(Result):
     """``coefficients`` go with the first ``members``, and ``partial_sum`` is their sum.
 
-    ``coefficient`` is the formula in n and ``series`` the whole sum; both are None if only some members were used.
+    ``coefficient`` is the formula in n and ``series`` the whole sum; both are None if only some members were
+    used.
     """
 
     def __init__(self, found: Orthogonal, given: "_Given", derivation: Derivation) -> None:

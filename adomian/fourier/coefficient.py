@@ -62,7 +62,7 @@ class Coefficient:
 
     def shown(self) -> sp.Expr:
         """For display: by odd and even n, or n modulo 4, where that is plainer, with each exceptional n."""
-        rows = [sp.Tuple(value, chain(self.n, "=", k)) for k, value in self.exceptions.items()]
+        rows = [row for k, value in self.exceptions.items() for row in _rows(value, chain(self.n, "=", k), k)]
         if isinstance(self.general, sp.Piecewise) and self.first is None:
             return Cases(
                 *rows,
@@ -102,6 +102,17 @@ class Coefficient:
         members = (k for k in count(-4 if self.first is None else self.first) if k % period == residue)
         shown = islice((k for k in members if k not in self.exceptions), 3)
         return chain(n, "=", Listed(*([DOTS] if self.first is None else []), *shown, DOTS))
+
+
+def _rows(value: sp.Expr, condition: sp.Expr, k: int | sp.Expr) -> list[sp.Tuple]:
+    """The value at n = m may have cases in m, which stand beside the others."""
+    if isinstance(k, int) or not isinstance(value, sp.Piecewise):
+        return [sp.Tuple(value, condition)]
+    special = [test for _, test in value.args[:-1]]
+    usual = Listed(condition, *(chain(test.lhs, "!=", test.rhs) for test in special))
+    return [
+        sp.Tuple(case, usual if test == sp.true else Listed(condition, test)) for case, test in value.args
+    ]
 
 
 def periods_in(expr: sp.Expr, n: sp.Expr) -> dict[sp.Expr, int]:

@@ -26,6 +26,12 @@ _OPAQUE = (AppliedUndef, sp.Integral, sp.Derivative, sp.Indexed, sp.Sum, sp.Dira
 
 
 def agrees_with_quadrature(result: Coefficient, working: Working) -> bool:
+    """Roots and special functions may depend on the sign of a parameter, so more values are tried."""
+    delicate = any(part.explain and part.value.free_symbols - {result.n} for part in working.parts)
+    return all(_agrees(result, working, skip) for skip in ((0, 2, 3) if delicate else (0,)))
+
+
+def _agrees(result: Coefficient, working: Working, skip: int) -> bool:
     """The function is integrated as it was given, so that a wrong break point shows too."""
     x, n = working.setting.x, result.n
     parts = [part for part in working.parts if part.closed]
@@ -42,7 +48,7 @@ def agrees_with_quadrature(result: Coefficient, working: Working) -> bool:
     )
     opaque = {node: sp.Symbol(f"opaque {k}", real=True) for k, node in enumerate(nodes)}
     f, kernel, formula, scale, sifted, low, high = exprs = exprs.xreplace(opaque)
-    point = sample_values(working.setting.assumptions, exprs, but=[x, n])
+    point = sample_values(working.setting.assumptions, exprs, but=[x, n], skip=skip)
     points = [point | {n: k} for k in _indices(result, point, indexed=exprs.has(n))]
     integral = formula / scale - sifted
     wanted = [value_at(integral, p) if value_at(scale, p) else None for p in points]

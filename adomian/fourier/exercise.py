@@ -91,7 +91,8 @@ def read_exercise(problem: Problem, kind: str | None, derivation: Derivation) ->
     if definition.period is not None and expanded(exercise.period - definition.period) != 0:
         halves = not exercise.half_range and expanded(2 * exercise.length - definition.period) == 0
         raise InputError(
-            f"the period is {definition.period}, but the interval gives a {kind} series of period {exercise.period}",
+            f"the period is {definition.period}, but the interval gives a {kind} series of period "
+            f"{exercise.period}",
             "Ask for a sine or cosine series, or give the other half."
             if halves
             else "Give the function on exactly one period, or on half of one for a sine or cosine series.",

@@ -19,7 +19,8 @@ def modes(exercise: Exercise, n: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
 
 @dataclass(frozen=True)
 class Expansion:
-    """f ~ a0/2 + the sum of a cos + b sin. ``a`` and ``b`` hold for every n >= 1, and ``c`` for every integer.
+    """f ~ a0/2 + the sum of a cos + b sin. ``a`` and ``b`` hold for every n >= 1, and ``c`` for every
+    integer.
 
     ``pieces`` are one period of the extension, and ``conditions`` what the formulas take to be nonzero.
     """

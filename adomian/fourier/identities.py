@@ -12,7 +12,7 @@ from adomian.algebra.crossings import compare, sample_values
 from adomian.algebra.quadrature import value_at
 from adomian.algebra.quotients import expanded
 from adomian.algebra.tidy import size, tidy
-from adomian.display import DOTS, Terms
+from adomian.display import DOTS, Group, Terms
 from adomian.errors import InputError
 from adomian.fourier.coefficient import Coefficient
 from adomian.fourier.expansion import Expansion
@@ -34,7 +34,9 @@ class Summation:
     def first_terms(self, count: int = 4) -> Terms:
         k, start, _ = self.series.limits[0]
         terms = (tidy(self.series.function.xreplace({k: start + j})) for j in range(12 * count))
-        return Terms(*islice((term for term in terms if term != 0), count), DOTS)
+        return Terms(
+            *islice((Group(term) if term.is_Add else term for term in terms if term != 0), count), DOTS
+        )
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,10 @@ class Impulse:
 
 
 def split_impulses(f: sp.Expr, stretch: Stretch) -> tuple[sp.Expr, list[Impulse]]:
-    """The function without its impulses, and those. One at an end counts whole; at both ends, half at each."""
+    """The function without its impulses, and those.
+
+    One at an end counts whole; at both ends, half at each.
+    """
     x = stretch.x
     deltas = sorted((delta for delta in f.atoms(sp.DiracDelta) if delta.has(x)), key=sp.default_sort_key)
     if not deltas:

@@ -1,4 +1,4 @@
-"""Functions of z = e^(ix), whose Fourier coefficients are those of their Laurent series on the unit circle."""
+"""Functions of z = e^(ix), whose Fourier coefficients are those of their Laurent series."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,8 +12,19 @@ from adomian.algebra.pieces import Piece
 from adomian.algebra.quotients import expanded
 from adomian.algebra.tidy import oscillation, tidy
 from adomian.derivation import Block, Derivation, sentence
+from adomian.fourier.bessel import exponential_series
 from adomian.fourier.coefficient import Coefficient
-from adomian.fourier.generating import ANGLE, Generated, M, Multiplier, generated
+from adomian.fourier.generating import (
+    ANGLE,
+    Found,
+    Generated,
+    M,
+    Multiplier,
+    in_sines_and_cosines,
+    multiplier_of,
+    times,
+)
+from adomian.fourier.geometric import logarithm_series, rational_series
 from adomian.fourier.parts import Part, Setting, terms_of
 from adomian.fourier.residues import by_poles
 
@@ -120,10 +131,12 @@ def _blocks(series: _Laurent, angle: sp.Expr) -> Iterator[Block]:
 
 @lru_cache(maxsize=64)
 def _laurent(f: sp.Expr, assumptions: Assumptions) -> _Laurent | None:
-    terms: list[tuple[Multiplier, Generated]] = []
+    terms: Found = []
     for term in terms_of(f, ANGLE):
         found = (
-            generated(term, assumptions) or by_poles(term, assumptions) or _from_derivative(term, assumptions)
+            _known_series(term, assumptions)
+            or by_poles(term, assumptions)
+            or _from_derivative(term, assumptions)
         )
         if not found:
             return None
@@ -132,12 +145,12 @@ def _laurent(f: sp.Expr, assumptions: Assumptions) -> _Laurent | None:
     return series if series.start <= _FURTHEST_SHIFT else None
 
 
-def _from_derivative(f: sp.Expr, assumptions: Assumptions) -> list[tuple[Multiplier, Generated]] | None:
+def _from_derivative(f: sp.Expr, assumptions: Assumptions) -> Found | None:
     """An odd arctangent, whose derivative is rational."""
     constant, call = f.as_independent(ANGLE, as_Add=False)
     if not isinstance(call, sp.atan) or tidy(call.args[0] + call.args[0].xreplace({ANGLE: -ANGLE})) != 0:
         return None
-    found = generated(tidy(call.diff(ANGLE)), assumptions)
+    found = _known_series(tidy(call.diff(ANGLE)), assumptions)
     if not found:
         return None
     slope, m = _Laurent(tuple(found)), sp.Dummy(integer=True, positive=True)
@@ -157,3 +170,19 @@ def _from_derivative(f: sp.Expr, assumptions: Assumptions) -> list[tuple[Multipl
 
     forward = tail.xreplace({m: M})
     return [({0: constant}, Generated(1, sp.S.Zero, forward, -forward, steps))]
+
+
+def _known_series(term: sp.Expr, assumptions: Assumptions) -> Found | None:
+    """One product, as known series times trigonometric polynomials."""
+    hard, easy = sp.sift(
+        sp.Mul.make_args(in_sines_and_cosines(term)), lambda f: multiplier_of(f) is None, binary=True
+    )
+    awkward = sp.Mul(*hard)
+    if isinstance(awkward, sp.log):
+        found = logarithm_series(awkward.args[0], assumptions)
+    else:
+        found = exponential_series(awkward, assumptions) or rational_series(awkward, assumptions)
+    outer = multiplier_of(sp.Mul(*easy))
+    if not found or outer is None:
+        return None
+    return [(times(outer, inner), series) for inner, series in found]

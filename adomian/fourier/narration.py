@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from adomian.algebra.crossings import Stretch
-from adomian.algebra.exponential import linear_parts
+from adomian.algebra.exponential import linear_parts, waves
 from adomian.algebra.pieces import Piece
 from adomian.algebra.tidy import size, tidy
 from adomian.derivation import Derivation, Role
@@ -39,7 +39,8 @@ def record_convention(exercise: Exercise, pieces: list[Piece], n: sp.Symbol, der
         about = " about {}" if exercise.origin != 0 else ""
         centre = [chain(x, "=", exercise.origin)] if about else []
         derivation.say(
-            f"{{}} is given on {{}}. Its {exercise.kind} series is that of its {which} extension{about}, of period {{}}:",
+            f"{{}} is given on {{}}. Its {exercise.kind} series is that of its {which} "
+            f"extension{about}, of period {{}}:",
             f,
             interval,
             *centre,
@@ -59,7 +60,12 @@ def record_convention(exercise: Exercise, pieces: list[Piece], n: sp.Symbol, der
             exercise.period,
             repeats,
         )
-        if len(pieces) > 1 and (not exercise.function.has(sp.Piecewise) or exercise.function.has(sp.Abs)):
+        plain = all(waves(piece.value, x) is not None for piece in pieces)
+        if (
+            len(pieces) > 1
+            and plain
+            and (not exercise.function.has(sp.Piecewise) or exercise.function.has(sp.Abs))
+        ):
             derivation.say("Between its break points it is")
             _record_pieces(f, pieces, x, derivation)
     if any(
@@ -69,7 +75,8 @@ def record_convention(exercise: Exercise, pieces: list[Piece], n: sp.Symbol, der
         )[1]
     ):
         derivation.warn(
-            "An impulse at an end of the interval counts in full, as if just inside; one that lies at both ends counts half at each."
+            "An impulse at an end of the interval counts in full, as if just inside; one that lies "
+            "at both ends counts half at each."
         )
     _record_form(exercise, n, derivation)
 
@@ -148,7 +155,8 @@ def record_series(expansion: Expansion, derivation: Derivation, role: Role) -> N
     record_conditions(expansion.conditions, n, derivation)
     if not expansion.closed and not exercise.function.has(AppliedUndef):
         derivation.warn(
-            "No closed form was found for the coefficients. They are left as exact integrals, which evaluate numerically."
+            "No closed form was found for the coefficients. They are left as exact integrals, which "
+            "evaluate numerically."
         )
 
 
@@ -163,5 +171,6 @@ def record_conditions(conditions: tuple[sp.Expr, ...], n: sp.Expr, derivation: D
     for value, whole in stated.items():
         derivation.say(f"This holds provided that {{}} is not {'an integer' if whole else 'zero'}.", value)
         derivation.warn(
-            f"The formulas assume that {value} is not {'an integer' if whole else 'zero'}. For such a value, put it into the problem."
+            f"The formulas assume that {value} is not {'an integer' if whole else 'zero'}. For such a "
+            "value, put it into the problem."
         )

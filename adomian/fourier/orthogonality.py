@@ -116,7 +116,9 @@ def derive_inner_product(f: sp.Expr, g: sp.Expr, space: Space, derivation: Deriv
 
 @dataclass(frozen=True)
 class Orthogonal:
-    """``coefficient`` is the formula in the index, and None with ``series`` where only some members were used."""
+    """``coefficient`` is the formula in the index, and None with ``series`` where only some members were
+    used.
+    """
 
     coefficients: list[sp.Expr]
     members: list[sp.Expr]

@@ -48,7 +48,8 @@ class Setting:
 class Part:
     """The integral over one piece. ``divisors`` are the shapes whose rate and frequency it divides by.
 
-    ``unsafe`` are further n at which ``value`` may fail. ``explain`` writes how it was found, where that was not
+    ``unsafe`` are further n at which ``value`` may fail. ``explain`` writes how it was found, where that was
+    not
     by the ``antiderivative`` alone.
     """
 
@@ -80,7 +81,7 @@ def waves_at(found: Waves, place: sp.Expr, setting: Setting) -> sp.Expr:
 
 
 def shape_at(shape: Shape, place: sp.Expr, setting: Setting) -> sp.Expr:
-    """The kernel's angle is kept whole and the rest split off, so that like terms of different shapes meet."""
+    """The kernel's angle is kept whole and the rest split off, so that like terms meet."""
     growth = sp.Mul(*map(sp.exp, _split(shape.rate * place + shape.shift, setting)))
     if shape.frequency == 0:
         return growth

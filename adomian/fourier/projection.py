@@ -1,12 +1,14 @@
-"""The integral of a function times a kernel that depends on n: exact, right for every n, checked in numbers."""
+"""The integral of a function times a kernel in n: exact, right for every n, checked in numbers."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.crossings import NoExactZero, Stretch
+from adomian.algebra.exponential import waves
 from adomian.algebra.pieces import Piece, split_pieces
 from adomian.algebra.tidy import tidy
 from adomian.derivation import Derivation
@@ -17,7 +19,9 @@ from adomian.fourier.impulses import split_impulses
 from adomian.fourier.parts import Part, Setting, by_parts, resonances, terms_of
 from adomian.fourier.singularities import require_integrable, smooth_pieces
 from adomian.fourier.working import Working, record_projection
+from adomian.timelimit import attempt
 
+_GUESSING_SECONDS = 3.0
 _NO_INDEX = sp.Dummy("n")
 
 
@@ -46,15 +50,17 @@ def project(
     scale: sp.Expr | int = 1,
     last_resort: bool = True,
 ) -> Projection:
-    """``scale`` times the integral of f times the kernel, for each integer n from ``first`` (None: every integer).
+    """``scale`` times the integral of f times the kernel, for each integer n from ``first`` (None: every
+    integer).
 
     An ``n`` that is no integer symbol is a free frequency. ``last_resort`` allows a bounded try with SymPy.
     """
     stretch = Stretch(x, sp.S(low), sp.S(high), assumptions)
     task = _Task(sp.S(f), stretch, Setting(sp.S(kernel), x, n, stretch.assumptions), sp.S(scale), first)
     for guessing in (True, False):
-        projection = task.solved(guessing, last_resort)
-        if agrees_with_quadrature(projection, projection.working):
+        solve = partial(task.solved, guessing, last_resort)
+        projection = attempt(_GUESSING_SECONDS, solve) if guessing and not task.is_elementary() else solve()
+        if projection and agrees_with_quadrature(projection, projection.working):
             return projection
     raise Unsupported(
         f"the integral of {f} times {kernel} could not be confirmed by quadrature",
@@ -83,6 +89,12 @@ class _Task:
     scale: sp.Expr
     first: int | None
 
+    def is_elementary(self) -> bool:
+        values = [
+            piece.value for piece in smooth_pieces(split_impulses(self.f, self.stretch)[0], self.stretch)
+        ]
+        return all(waves(value, self.stretch.x) is not None for value in (*values, self.setting.kernel))
+
     def solved(self, guessing: bool, last_resort: bool) -> Projection:
         setting, n = self.setting, self.setting.n
         regular, impulses = split_impulses(self.f, self.stretch)
@@ -95,10 +107,12 @@ class _Task:
             general = values.pop()
         roots, conditions = resonances([shape for part in parts for shape in part.divisors], setting)
         unsafe = sorted({*roots, *(sp.Integer(k) for part in parts for k in part.unsafe)}, key=_rising)
+        # From 0 on, n = -m only happens where n = m does.
         special = {
             int(k) if k.is_Integer else k: self._at(k, guessing, last_resort)
             for k in unsafe
             if self._reaches(k)
+            and not (self.first == 0 and k.free_symbols and k.is_nonpositive and -k in unsafe)
         }
         special = {k: found for k, found in special.items() if not _covers(general, n, k, found.formula)}
         conditions += [condition for found in special.values() for condition in found.conditions]

@@ -41,7 +41,8 @@ def record_convergence(
     if expansion.function.has(sp.DiracDelta):
         derivation.section("Convergence")
         derivation.say(
-            "The coefficients of an impulse do not decay: the series converges only as a distribution, not at points."
+            "The coefficients of an impulse do not decay: the series converges only as a "
+            "distribution, not at points."
         )
     if not smoothness.known or all(c.is_finite for c, _ in expansion.real_pairs):
         return
@@ -59,8 +60,8 @@ def record_convergence(
         derivation.add(Table((x, "from the left", "from the right", "the series"), rows))
         more = f"There are {len(jumps)} jumps in a period. " if len(jumps) > len(rows) else ""
         derivation.say(
-            more
-            + "Beside a jump the partial sums overshoot, however many terms they have, by {} of its height (the Gibbs phenomenon).",
+            more + "Beside a jump the partial sums overshoot, however many terms they have, by {} of its "
+            "height (the Gibbs phenomenon).",
             chain(GIBBS, "approx", sp.Float(0.0895, 3)),
         )
     _record_decay(expansion, smoothness, roughness, derivation)
@@ -174,7 +175,8 @@ def record_point(
             tone="doubtful",
         )
         derivation.warn(
-            f"No value can be given at {expansion.variable} = {found.place}, where the function has no finite limit."
+            f"No value can be given at {expansion.variable} = {found.place}, where the function has "
+            "no finite limit."
         )
         return
     if found.left == found.right:

@@ -1,4 +1,4 @@
-"""A rational function of sines and cosines as a rational function of z = e^(i angle), expanded by its poles."""
+"""A rational function of sines and cosines as one of z = e^(i angle), expanded by its poles."""
 
 from functools import partial, reduce
 

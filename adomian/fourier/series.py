@@ -73,7 +73,10 @@ def expand_exercise(exercise: Exercise, derivation: Derivation, role: Role) -> E
 
 
 def _settled(exercise: Exercise, derivation: Derivation) -> tuple[Exercise, list[Piece]]:
-    """With what the exercise takes for granted made an assumption, and said so. Refuses what cannot be integrated."""
+    """With what the exercise takes for granted made an assumption, and said so.
+
+    Refuses what cannot be integrated.
+    """
     exercise = replace(
         exercise,
         assumptions=Stretch(exercise.variable, exercise.low, exercise.high, exercise.assumptions).assumptions,
@@ -95,7 +98,9 @@ def _settled(exercise: Exercise, derivation: Derivation) -> tuple[Exercise, list
 def _taking_for_granted(
     error: UnknownPlace | UnknownSign, exercise: Exercise, derivation: Derivation
 ) -> Exercise:
-    """A lone name is taken to be a positive amplitude, or a place inside the interval; anything more is asked about."""
+    """A lone name is taken to be a positive amplitude, or a place inside the interval; anything more is asked
+    about.
+    """
     point, end = error.points
     name = point.as_coeff_Mul()[1]
     if not name.is_Symbol or name in exercise.length.free_symbols:
@@ -104,7 +109,7 @@ def _taking_for_granted(
         facts, words = [name], f"{name} is taken to be positive."
     elif end in (exercise.low, exercise.high):
         facts = [point - exercise.low, exercise.high - point]
-        words = f"The break point is taken to lie inside the interval: {exercise.low} < {point} < {exercise.high}."
+        words = f"The break point is taken to lie inside: {exercise.low} < {point} < {exercise.high}."
     else:
         raise error
     derivation.warn(words)
@@ -117,12 +122,13 @@ def _with_convergence(exercise: Exercise, derivation: Derivation) -> Exercise:
         node.has(x) for node in (*f.atoms(sp.log), *(p for p in f.atoms(sp.Pow) if not p.exp.is_positive))
     ):
         return exercise
-    from adomian.fourier.generating import convergence_facts
+    from adomian.fourier.geometric import convergence_facts
 
     facts = convergence_facts(f, x, exercise.assumptions)
     if facts:
         derivation.warn(
-            f"To keep the function integrable, it is taken that {' and '.join(f'{fact} > 0' for fact in facts)}."
+            "To keep the function integrable, it is taken that "
+            f"{' and '.join(f'{fact} > 0' for fact in facts)}."
         )
     return replace(exercise, assumptions=exercise.assumptions.with_positive(*facts))
 
@@ -188,7 +194,8 @@ def _is_own_series(
             return False
     derivation.section("Coefficients")
     derivation.say(
-        "Written with multiple angles, {} is already a finite sum of these harmonics. By orthogonality that sum is its series, "
+        "Written with multiple angles, {} is already a finite sum of these harmonics. By "
+        "orthogonality that sum is its series, "
         "and the coefficients can be read off.",
         pieces[0].value,
     )

@@ -43,7 +43,8 @@ def _tests(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
 
 
 def trouble_points(piece: Piece, x: sp.Symbol, point: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
-    """With the parameters at the point: the ends of the piece, and each place inside where it may not be smooth.
+    """With the parameters at the point: the ends of the piece, and each place inside where it may not be
+    smooth.
 
     A place with no exact form is a Float.
     """
@@ -96,7 +97,8 @@ def require_integrable(piece: Piece, x: sp.Symbol, assumptions: Assumptions) -> 
             for place, start, towards in ((low, a(), b()), (high, b(), a())):
                 if _diverges(function, start, towards, exact=not place.is_Float):
                     raise InputError(
-                        f"the function is not integrable at {x} = {place.evalf(6) if place.is_Float or point else place}{where}: "
+                        f"the function is not integrable at {x} = "
+                        f"{place.evalf(6) if place.is_Float or point else place}{where}: "
                         "the integrals for its coefficients diverge there",
                         "It has no Fourier series on this interval. Take one that keeps clear of that point.",
                     )

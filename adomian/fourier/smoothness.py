@@ -45,7 +45,9 @@ class Jump:
 
 @dataclass(frozen=True)
 class Roughness:
-    """The lowest derivative that is not continuous, a place where it is not, and whether it stays bounded there."""
+    """The lowest derivative that is not continuous, a place where it is not, and whether it stays bounded
+    there.
+    """
 
     order: int
     place: sp.Expr
@@ -59,7 +61,9 @@ class _Seam:
 
 
 class Smoothness:
-    """``known`` is False for an arbitrary function or power, impulses, and corners whose place has no exact form."""
+    """``known`` is False for an arbitrary function or power, impulses, and corners whose place has no exact
+    form.
+    """
 
     def __init__(self, expansion: Expansion) -> None:
         exercise = expansion.exercise
@@ -90,7 +94,9 @@ class Smoothness:
         return cut
 
     def limit(self, piece: Piece, place: sp.Expr, side: int) -> sp.Expr | None:
-        """From the right (side 1) or the left: zoo where the function is unbounded, None where it was not found."""
+        """From the right (side 1) or the left: zoo where the function is unbounded, None where it was not
+        found.
+        """
         direct = piece.value.xreplace({self._x: place})
         if not direct.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
             return tidy(direct)

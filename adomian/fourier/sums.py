@@ -1,4 +1,4 @@
-"""From coefficients to the series that a book prints: exceptional terms written out, vanishing ones dropped."""
+"""From coefficients to a printed series: exceptional terms written out, vanishing ones dropped."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -136,14 +136,15 @@ def _group_parts(group: Pairs, progression: _Progression, k: sp.Symbol) -> tuple
 
 
 def _moved(coefficient: Coefficient, k: sp.Symbol, progression: _Progression) -> sp.Expr:
-    """The general formula in the new index; a sum that only the new index makes longer stays as it was."""
+    """The general formula in the new index, with 2k - 1 kept whole unless multiplying out is far shorter."""
     n, new = coefficient.n, progression.step * k - progression.back
     values = {value for j, value in enumerate(coefficient.residues) if progression.place(j) is not None}
     general = values.pop() if len(values) == 1 else coefficient.general
     moved = general.xreplace({n: new})
     waves, plain = sp.sift(sp.Mul.make_args(general), lambda part: bool(periods_in(part, n)), binary=True)
     kept = tidy(sp.Mul(*waves).xreplace({n: new}), k) * sp.Mul(*plain).xreplace({n: new})
-    return min(tidy(moved, k), _sign_absorbed(kept), key=size)
+    kept, tidied = _sign_absorbed(kept), tidy(moved, k)
+    return tidied if size(tidied) < (1 if progression.step > 2 else 0.7) * size(kept) else kept
 
 
 def _sign_absorbed(expr: sp.Expr) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""Integrals of one awkward factor times sines and polynomials, in Bessel, Fresnel, sine and error functions."""
+"""One awkward factor times sines and polynomials, by Bessel, Fresnel, sine and error functions."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -144,7 +144,7 @@ def _power(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
     if factor.exp.is_Integer:
         reason = "Integration by parts leads to the sine and cosine integrals Si and Ci."
     else:
-        reason = "Integration by parts, and then the square root as the variable, lead to the Fresnel integrals S and C."
+        reason = "Parts, and then the square root as the variable, give the Fresnel integrals S and C."
     return _Rule(
         origin,
         unit,
@@ -156,7 +156,10 @@ def _power(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
 
 
 def _power_primitive(p: sp.Expr, w: sp.Expr, sine: bool, y: sp.Expr) -> sp.Expr:
-    """An antiderivative of y^p cos(wy) or y^p sin(wy). At y = 0 it is the finite part, as the infinite ones cancel."""
+    """An antiderivative of y^p cos(wy) or y^p sin(wy).
+
+    At y = 0 it is the finite part, as the infinite ones cancel.
+    """
     if w == 0:
         return _ZERO if y == 0 else sp.log(abs(y)) if p == -1 else y ** (p + 1) / (p + 1)
     if p == -1:
@@ -211,7 +214,7 @@ def _gaussian(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
     def primitive(k: int, w: sp.Expr, y: sp.Expr) -> sp.Expr:
         """Of y^k e^(sign y^2 + iwy)."""
         if k == 0:
-            # erfi would do for a rising exponential, but its values at the two ends agree in hundreds of digits.
+            # erfi would do, but its values at the two ends agree in hundreds of digits.
             rising = sp.erfi(y) if w == 0 else -sp.I * sp.erfc(w / 2 - sp.I * y)
             error = rising if sign > 0 else sp.erf(y - sp.I * w / 2)
             return sp.sqrt(sp.pi) * sp.exp(sign * w**2 / 4) * error / 2

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from adomian.algebra.crossings import Stretch
-from adomian.algebra.exponential import Shape, waves
+from adomian.algebra.exponential import Shape, Waves, waves
 from adomian.algebra.pieces import Piece
 from adomian.algebra.tidy import size, tidy
 from adomian.derivation import Derivation
@@ -63,10 +63,7 @@ def _record_general(value: sp.Expr, working: Working, name: sp.Expr | None, deri
     if not parts:
         derivation.show(*head, value)
         return
-    if any(_has_wave(part.piece.value, working.setting.x) for part in parts) and _has_wave(
-        working.setting.kernel, working.setting.x
-    ):
-        derivation.say("Each product of sines and cosines is first written as a sum.")
+    _record_products(working, derivation)
     steps = [_scaled(working.scale, [_bracket(part, working.setting) for part in parts]), _at_limits(working)]
     steps = [step for step in steps if step is not None and size(step) <= 2 * _LONGEST_STEP]
     facts = _facts(steps[-1], working.setting.n) if steps else []
@@ -94,18 +91,43 @@ def _record_mixed(working: Working, derivation: Derivation) -> None:
         )
 
 
+def _record_products(working: Working, derivation: Derivation) -> None:
+    setting = working.setting
+    values = dict.fromkeys(
+        part.piece.value for part in working.parts if _has_wave(part.piece.value, setting.x)
+    )
+    if not values or not _has_wave(setting.kernel, setting.x):
+        return
+    sums = {
+        value: _written(setting.integrand_waves(value) or {}, setting, setting.x, setting.n)
+        for value in values
+    }
+    if 0 < sum(size(term) for terms in sums.values() for term in terms) <= _LONGEST_STEP:
+        derivation.say("As a sum of sines and cosines, the integrand is")
+        for value, terms in sums.items():
+            derivation.show(_integrand(value, setting), _sum(terms))
+
+
+def _sum(terms: list[sp.Expr]) -> sp.Expr:
+    """In the order given, except that it starts without a minus where it can."""
+    start = next((k for k, term in enumerate(terms) if not term.could_extract_minus_sign()), 0)
+    return Terms(terms[start], *terms[:start], *terms[start + 1 :]) if len(terms) > 1 else sp.Add(*terms)
+
+
 def _has_wave(expr: sp.Expr, x: sp.Symbol) -> bool:
     return any(shape.frequency != 0 for shape in waves(expr, x) or ())
 
 
-def _integral(piece: Piece, setting: Setting) -> sp.Integral:
-    parts = [part for part in (piece.value, setting.kernel) if part != 1] or [sp.S.One]
-    integrand = (
-        parts[0]
-        if len(parts) == 1
-        else Factors(*(Group(p) if p.is_Add or p.could_extract_minus_sign() else p for p in parts))
+def _integrand(value: sp.Expr, setting: Setting) -> sp.Expr:
+    if 1 in (value, setting.kernel) or value == setting.kernel:
+        return value * setting.kernel
+    return Factors(
+        *(Group(p) if p.is_Add or p.could_extract_minus_sign() else p for p in (value, setting.kernel))
     )
-    return sp.Integral(integrand, (setting.x, piece.low, piece.high))
+
+
+def _integral(piece: Piece, setting: Setting) -> sp.Integral:
+    return sp.Integral(_integrand(piece.value, setting), (setting.x, piece.low, piece.high))
 
 
 def _integrals(working: Working) -> sp.Expr:
@@ -118,13 +140,18 @@ def _scaled(scale: sp.Expr, terms: list[sp.Expr]) -> sp.Expr:
     total = Terms(*terms) if len(terms) > 1 else terms[0]
     if scale == 1:
         return total
-    return Factors(scale, Group(total) if isinstance(total, Terms) or total.is_Add else total)
+    return Factors(
+        scale,
+        Group(total)
+        if isinstance(total, Terms) or total.is_Add or total.could_extract_minus_sign()
+        else total,
+    )
 
 
-def _written(part: Part, setting: Setting, place: sp.Expr, n: sp.Expr) -> list[sp.Expr]:
-    """The terms of the antiderivative at a place. With an ``n`` that is no integer, cos(n pi) stays as it is."""
+def _written(found: Waves, setting: Setting, place: sp.Expr, n: sp.Expr) -> list[sp.Expr]:
+    """The terms at a place. With an ``n`` that is no integer, cos(n pi) stays as it is."""
     x, terms = setting.x, []
-    for shape, row in part.antiderivative.items():
+    for shape, row in found.items():
         beside = tidy(sp.Add(*(c * x**k for k, c in enumerate(row))), setting.n, setting.assumptions)
         values = {x: place, setting.n: n}
         terms.append(beside.xreplace(values) * _shape(shape, place, {setting.n: n}))
@@ -137,7 +164,9 @@ def _shape(shape: Shape, place: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> sp.E
         for a, b in ((shape.rate, shape.shift), (shape.frequency, shape.phase))
     )
     function = sp.sin if shape.sine else sp.cos
-    return sp.exp(exponent) * function(angle, evaluate=not angle.has(*values.values()))
+    sign = -1 if angle.could_extract_minus_sign() else 1
+    wave = function(sign * angle, evaluate=not angle.has(*values.values()))
+    return (sign if shape.sine else 1) * sp.exp(exponent) * wave
 
 
 def _argument(expr: sp.Expr) -> sp.Expr:
@@ -145,8 +174,9 @@ def _argument(expr: sp.Expr) -> sp.Expr:
 
 
 def _bracket(part: Part, setting: Setting) -> sp.Expr:
-    terms = _written(part, setting, setting.x, setting.n) or [sp.S.Zero]
-    return Between(Terms(*terms) if len(terms) > 1 else terms[0], part.piece.low, part.piece.high)
+    return Between(
+        _sum(_written(part.antiderivative, setting, setting.x, setting.n)), part.piece.low, part.piece.high
+    )
 
 
 def _at_limits(working: Working) -> sp.Expr | None:
@@ -155,11 +185,9 @@ def _at_limits(working: Working) -> sp.Expr | None:
         return None
     plain, terms = sp.Symbol(setting.n.name), []
     for part in working.parts:
-        terms += _written(part, setting, part.piece.high, plain)
-        terms += [-term for term in _written(part, setting, part.piece.low, plain)]
+        terms += _written(part.antiderivative, setting, part.piece.high, plain)
+        terms += [-term for term in _written(part.antiderivative, setting, part.piece.low, plain)]
     step = _scaled(working.scale, terms) if terms else None
-    if step is not None and len(terms) == 1 and working.scale != 1:
-        step = Factors(working.scale, Group(terms[0]))
     return step if step is not None and size(step) <= _LONGEST_STEP else None
 
 
