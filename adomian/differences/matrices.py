@@ -59,10 +59,13 @@ def _eigenvalues(levels: Sequence[_Bands], cosines: Sequence[sp.Expr]) -> list[s
             roots = [above for _, above in sides]
         elif all(sp.expand(below + above) == 0 for below, above in sides):
             roots = [sp.I * above for _, above in sides]
-        elif sum(side != (0, 0) for side in sides) == 1:
-            roots = [sp.sqrt(sp.expand(below * above)) for below, above in sides]
         else:
-            return None
+            left, right = next(side for side in reversed(sides) if side != (0, 0))
+            if right == 0 or any(sp.expand(below * right - above * left) != 0 for below, above in sides):
+                return None
+            common = sp.factor(left * (mark := sp.Dummy()) + right).as_independent(mark, as_Add=False)[0]
+            root = sp.sqrt(sp.expand(sp.cancel(left * right / common**2)))
+            roots = [sp.cancel(common * above / right) * root for _, above in sides]
         values = [value + 2 * part * cosine for value, part in zip(values, roots, strict=True)]
     return values
 
@@ -158,7 +161,7 @@ def _condition(stencil: Stencil, letters: Letters) -> sp.Basic | None:
     waves, levels = Waves(stencil, letters), _bands(stencil, letters.evolution)
     cosines = [1 - 2 * angle.s for angle in waves.angles]
     values = _eigenvalues(levels, cosines)
-    if values is not None and all(power.exp.is_Integer for power in sp.Tuple(*values).atoms(sp.Pow)):
+    if values is not None and all(value.is_polynomial() for value in values):
         coefficients = [values[0], *(-value for value in values[1:])]
     elif len(levels) == 2 and len(cosines) == 1:
         coefficients = _paired(levels, cosines[0])

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from adomian.differences.discretise import Node, Term
 from adomian.differences.equation import Evolution, Form
@@ -28,7 +29,8 @@ class Letters:
             *indices,
             *others,
         }
-        taken = frozenset({symbol.name for symbol in symbols} | {evolution.unknown.name})
+        functions = sp.Tuple(evolution.unknown, *evolution.right.values()).atoms(AppliedUndef)
+        taken = frozenset(thing.name for thing in (*symbols, *functions))
         if not indices:
             names = [*[("j", "i"), ("l", "p")][: len(evolution.space)], ("n", "m")]
             indices = [sp.Symbol(_unused(choices, taken)) for choices in names]
