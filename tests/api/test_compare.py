@@ -104,3 +104,12 @@ def test_no_exact_column_past_a_blow_up():
     before, after = (compare(*problem, scheme="ftcs", dx=0.5, dt=0.1, until=until) for until in (0.5, 2))
     assert before.columns["exact"] == pytest.approx([2, 2, 2])
     assert "exact" not in after.columns
+
+
+def test_an_insulated_rod_keeps_its_heat():
+    result = compare("u_t = u_xx", "u_x(0,t) = 0", "u_x(1,t) = 0", "u(x,0) = x", scheme="btcs", **STEPS)
+    n = np.arange(1, 40, 2)[:, None] * np.pi
+    series = 0.5 - (4 / n**2 * np.exp(-(n**2) / 10) * np.cos(n * result.x)).sum(axis=0)
+    assert result.columns["exact"] == pytest.approx(series, abs=1e-9)
+    values = result.columns["btcs"]
+    assert (values[1:] + values[:-1]).mean() / 2 == pytest.approx(0.5, abs=1e-14)
