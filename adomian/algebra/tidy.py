@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from itertools import combinations
+from typing import Any
 
 import sympy as sp
 
@@ -187,7 +188,7 @@ class _Arranger:
         return self._assembled(number, found, sp.S.One)
 
     def _assembled(
-        self, number: object, found: list[tuple[Polynomial, int, int | None]], sign: sp.Expr
+        self, number: Any, found: list[tuple[Polynomial, int, int | None]], sign: sp.Expr
     ) -> sp.Expr:
         exponents: dict[sp.Expr, sp.Expr] = {}
         others = [rational(number), sign]
@@ -229,7 +230,7 @@ class _Arranger:
         return min(forms, key=size)
 
 
-def _factors(polynomial: Polynomial) -> tuple[object, list[tuple[Polynomial, int]]]:
+def _factors(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
     """Irreducible factors, except that n^2 - 1 is not left as (n - 1)(n + 1)."""
     large = len(polynomial) > _MOST_TERMS_FACTORED or polynomial.total_degree() > _MOST_TERMS_FACTORED
     number, found = polynomial.factor_squarefree() if large else polynomial.factor()

@@ -86,7 +86,7 @@ def _bessel(p: sp.Expr, q: sp.Expr, step: int, assumptions: Assumptions) -> Gene
         sign = 1 if number > 0 else -1
         if square.has(sp.I) or not (square.is_number or all(k % 2 == 0 or f.is_positive for f, k in found)):
             return None
-        sign = assumptions.sign(square) if square.is_number else sign
+        sign = (assumptions.sign(square) or sign) if square.is_number else sign
         root = (
             sp.sqrt(sign * square)
             if square.is_number

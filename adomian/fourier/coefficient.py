@@ -62,18 +62,20 @@ class Coefficient:
 
     def shown(self) -> sp.Expr:
         """For display: by odd and even n, or n modulo 4, where that is plainer, with each exceptional n."""
-        rows = [row for k, value in self.exceptions.items() for row in _rows(value, chain(self.n, "=", k), k)]
-        if isinstance(self.general, sp.Piecewise) and self.first is None:
-            return Cases(
-                *rows,
-                *(
-                    sp.Tuple(value, Words("otherwise") if test == sp.true else test)
-                    for value, test in self.general.args
-                ),
-            )
         classes = self._classes()
-        for (residue, period), value in classes.items():
-            rows.append(sp.Tuple(value, self._condition(residue, period)))
+        zeros = [key for key, value in classes.items() if value == 0]
+        apart = {
+            k: value
+            for k, value in self.exceptions.items()
+            if value != 0 or not isinstance(k, int) or all(k % period != residue for residue, period in zeros)
+        }
+        rows = [row for k, value in apart.items() for row in _rows(value, chain(self.n, "=", k), k)]
+        if isinstance(self.general, sp.Piecewise) and self.first is None:
+            rows += [
+                sp.Tuple(v, Words("otherwise") if test == sp.true else test) for v, test in self.general.args
+            ]
+        else:
+            rows += [sp.Tuple(value, self._condition(*key, apart)) for key, value in classes.items()]
         return rows[0][0] if len(rows) == 1 else Cases(*rows)
 
     def _classes(self) -> dict[tuple[int, int], sp.Expr]:
@@ -91,16 +93,16 @@ class Coefficient:
         ordered = dict(sorted(classes.items(), key=lambda item: item[1] == 0))
         return ordered if plainer and (len(classes) == 2 or max(lengths) < size(self.general)) else whole
 
-    def _condition(self, residue: int, period: int) -> sp.Expr:
+    def _condition(self, residue: int, period: int, apart: dict[int | sp.Expr, sp.Expr]) -> sp.Expr:
         n = self.n
         if period == 1:
             return Words("otherwise")
         if period == 2:
-            taken = [k for k in self.exceptions if not isinstance(k, int) or k % 2 == residue]
+            taken = [k for k in apart if not isinstance(k, int) or k % 2 == residue]
             parity = Row(n, Words("odd" if residue else "even"))
             return Listed(parity, *(chain(n, "!=", k) for k in taken)) if taken else parity
         members = (k for k in count(-4 if self.first is None else self.first) if k % period == residue)
-        shown = islice((k for k in members if k not in self.exceptions), 3)
+        shown = islice((k for k in members if k not in apart), 3)
         return chain(n, "=", Listed(*([DOTS] if self.first is None else []), *shown, DOTS))
 
 

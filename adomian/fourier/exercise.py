@@ -106,7 +106,7 @@ def _definition(problem: Problem) -> Definition:
         raise InputError(
             "a Fourier series is found for a function, not for an equation",
             "Define one, as in f(x) = x^2 and -pi < x < pi; to solve an equation, use solve.",
-            [*problem.equations, *problem.conditions][0].place,
+            (problem.equations or problem.conditions)[0].place,
         )
     functions = [item for item in problem.definitions if item.arguments]
     if not functions and len(problem.domains) == 1:

@@ -51,7 +51,8 @@ def in_sines_and_cosines(expr: sp.Expr) -> sp.Expr:
 
 
 def multiplier_of(expr: sp.Expr) -> Multiplier | None:
-    found, weights = waves(expr, ANGLE, exponentials=True), {}
+    found = waves(expr, ANGLE, exponentials=True)
+    weights: Multiplier = {}
     for shape, row in (found or {}).items():
         if len(row) > 1 or not (power := expanded(shape.rate / sp.I)).is_Integer:
             return None

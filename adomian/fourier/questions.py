@@ -11,6 +11,7 @@ from adomian.fourier.identities import PointValue, Summation
 from adomian.fourier.narration import applied
 from adomian.fourier.numbers import coefficient_values, evaluated
 from adomian.fourier.smoothness import GIBBS, Jump, Roughness, Smoothness
+from adomian.fourier.working import scaled
 
 _MOST_JUMPS_SHOWN = 8
 _LONGEST_SUMMATION = 64
@@ -119,8 +120,8 @@ def record_parseval(
     left = tail if exercise.kind == "sine" else Terms(a0**2 / 2, tail)
     if exercise.kind == "complex":
         left = Factors(2, sp.Sum(sp.Abs(sub("c", n), evaluate=False) ** 2, (n, -sp.oo, sp.oo)))
-    integral = Factors(
-        2 / exercise.length, sp.Integral(f**2, (exercise.variable, exercise.low, exercise.high))
+    integral = scaled(
+        2 / exercise.length, [sp.Integral(f**2, (exercise.variable, exercise.low, exercise.high))]
     )
     derivation.show(left, integral, *([] if total.has(sp.Integral) else [total]))
     if total.has(sp.Integral) and not total.free_symbols and not total.has(AppliedUndef):
@@ -150,7 +151,7 @@ def record_partial_sum(
     gap = sp.Integral(
         Group(Terms(applied(exercise), -name)) ** 2, (exercise.variable, exercise.low, exercise.high)
     )
-    mean = Factors(1 / exercise.length, gap)
+    mean = scaled(1 / exercise.length, [gap])
     derivation.say("By Parseval's identity, its mean-square error is")
     if exact := bool(error.free_symbols) or (
         size(error) <= _LONGEST_SUMMATION and not error.has(sp.Integral)

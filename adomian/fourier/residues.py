@@ -58,7 +58,8 @@ def by_poles(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
     number, parts = factors(rational)
     below = [(factor, -power) for factor, power in parts if power < 0 and factor != _Z and factor.has(_Z)]
     above = expanded(sp.Mul(number, *(f**k for f, k in parts if (f, -k) not in below)))
-    lead, poles = sp.S.One, {}
+    lead = sp.S.One
+    poles: dict[sp.Expr, int] = {}
     for factor, power in below:
         row = polynomial_coefficients(factor, _Z) or []
         roots = (

@@ -64,7 +64,7 @@ def _record_general(value: sp.Expr, working: Working, name: sp.Expr | None, deri
         derivation.show(*head, value)
         return
     _record_products(working, derivation)
-    steps = [_scaled(working.scale, [_bracket(part, working.setting) for part in parts]), _at_limits(working)]
+    steps = [scaled(working.scale, [_bracket(part, working.setting) for part in parts]), _at_limits(working)]
     steps = [step for step in steps if step is not None and size(step) <= 2 * _LONGEST_STEP]
     facts = _facts(steps[-1], working.setting.n) if steps else []
     if not facts:
@@ -119,7 +119,7 @@ def _has_wave(expr: sp.Expr, x: sp.Symbol) -> bool:
 
 
 def _integrand(value: sp.Expr, setting: Setting) -> sp.Expr:
-    if 1 in (value, setting.kernel) or value == setting.kernel:
+    if 1 in (value, setting.kernel) or setting.kernel in sp.Mul.make_args(value):
         return value * setting.kernel
     return Factors(
         *(Group(p) if p.is_Add or p.could_extract_minus_sign() else p for p in (value, setting.kernel))
@@ -133,10 +133,10 @@ def _integral(piece: Piece, setting: Setting) -> sp.Integral:
 def _integrals(working: Working) -> sp.Expr:
     whole = Piece(working.f, working.stretch.low, working.stretch.high)
     pieces = [whole] if working.impulses or not working.parts else [part.piece for part in working.parts]
-    return _scaled(working.scale, [_integral(piece, working.setting) for piece in pieces])
+    return scaled(working.scale, [_integral(piece, working.setting) for piece in pieces])
 
 
-def _scaled(scale: sp.Expr, terms: list[sp.Expr]) -> sp.Expr:
+def scaled(scale: sp.Expr, terms: list[sp.Expr]) -> sp.Expr:
     total = Terms(*terms) if len(terms) > 1 else terms[0]
     if scale == 1:
         return total
@@ -187,7 +187,7 @@ def _at_limits(working: Working) -> sp.Expr | None:
     for part in working.parts:
         terms += _written(part.antiderivative, setting, part.piece.high, plain)
         terms += [-term for term in _written(part.antiderivative, setting, part.piece.low, plain)]
-    step = _scaled(working.scale, terms) if terms else None
+    step = scaled(working.scale, terms) if terms else None
     return step if step is not None and size(step) <= _LONGEST_STEP else None
 
 

@@ -63,7 +63,7 @@ class _Drawing:
             (float(j.place) + k * self.period, complex(j.mean).real) for j in self.jumps for k in range(-2, 2)
         ]
         if dots := [dot for dot in means if low - 1e-9 <= dot[0] <= high + 1e-9]:
-            curves.append(Curve(*np.transpose(dots), "sum at a jump", "points"))
+            curves.append(Curve([x for x, _ in dots], [y for _, y in dots], "sum at a jump", "points"))
         return Lines(
             f"The function and its {which} extension", self.x_label, self.name, curves, y_range=self._range()
         )

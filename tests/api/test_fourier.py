@@ -171,7 +171,7 @@ def test_with_no_closed_form_the_integrals_evaluate():
 
 def test_an_arbitrary_function_in_the_callers_symbols():
     t, T = sp.Symbol("t", real=True), sp.Symbol("T", positive=True)
-    g = sp.Function("g")(t)
+    g = sp.Function("g", real=True)(t)
     found = fourier_series(sp.Eq(sp.Function("f")(t), g), (t, 0, T), series="sine")
     assert found.b == 2 * sp.Integral(g * sp.sin(n * pi * t / T), (t, 0, T)) / T
 
