@@ -62,7 +62,7 @@ class Solutions:
         self.constants = numbered_constants(linear.taken, "cdk", linear.order)
         self.divisors: list[sp.Expr] = []
         self.roots: list[Root] = []
-        self._wanted = self.named("p")
+        self._wanted, self._searching = self.named("p"), True
         self.is_constant = not sp.Tuple(*linear.coefficients).has(self.x)
         self.euler = None if self.is_constant else euler_form(linear)
         derivation.section("The homogeneous equation")
@@ -88,7 +88,7 @@ class Solutions:
     def _record_roots(self, coefficients: Sequence[sp.Expr], r: sp.Symbol, derivation: Derivation) -> None:
         polynomial = combination(reversed([(c, r**k) for k, c in enumerate(coefficients)]))
         if (roots := characteristic_roots(coefficients, self.linear.assumptions)) is None:
-            written = sum(c * r**k for k, c in enumerate(coefficients))
+            written = sp.Add(*(c * r**k for k, c in enumerate(coefficients)))
             raise Unsupported(
                 f"the roots of the characteristic polynomial {written} have no usable closed form",
                 "If that depends on the sign of a parameter, state it." if written.free_symbols - {r} else "",
@@ -158,11 +158,17 @@ class Solutions:
             function = self._integral(function)
         return [*(x**k for k in range(linear.order - 1)), function]
 
+    def _closed(self, f: sp.Expr) -> sp.Expr | None:
+        """Once one search has failed, an integral stays anyway, and no more time is spent on others."""
+        found = closed_integral(f, self.x, self._searching)
+        self._searching &= found is not None
+        return found
+
     def _integral(self, f: sp.Expr) -> sp.Expr:
         """An antiderivative; failing a closed one, the integral from the first condition."""
         linear, x = self.linear, self.x
         start = next((p for p in (linear.domain.low, *linear.places) if not p.is_infinite), sp.S.Zero)
-        if (found := closed_integral(f, x)) is None:
+        if (found := self._closed(f)) is None:
             s = sp.Symbol(
                 free_name(linear.taken | {a.name for a in f.atoms(sp.Symbol)}, "s", "xi", "tau"), real=True
             )
@@ -198,7 +204,7 @@ class Solutions:
     def _integrated(self, forcing: sp.Expr, derivation: Derivation) -> sp.Expr:
         linear, x = self.linear, self.x
         function = forcing / linear.coefficients[-1]
-        if closed_integral(function, x) is None and linear.order > 1:
+        if self._closed(function) is None and linear.order > 1:
             return self._varied(forcing, derivation)
         derivation.say("Integrate, leaving the constants of integration to {}:", self.named("h"))
         for order in range(linear.order - 1, -1, -1):

@@ -4,6 +4,7 @@ from adomian.answer import Answer
 from adomian.derivation import Derivation
 from adomian.errors import Unsupported
 from adomian.ordinary.eigenvalues import solve_eigenvalues, undetermined_parameter
+from adomian.ordinary.integrals import with_quadrature
 from adomian.ordinary.linear import read_linear
 from adomian.ordinary.switches import has_switch, is_periodic
 from adomian.ordinary.twopoint import solve_closed
@@ -31,7 +32,7 @@ def solve_ordinary(problem: Problem, derivation: Derivation) -> Answer:
         answer = solve_periodic(linear, draft)
     if answer is None:
         draft = derivation.draft()
-        answer = solve_closed(linear, draft)
+        answer = with_quadrature(solve_closed(linear, draft), problem.variables)
     derivation.adopt(draft)
     derivation.unknowns = draft.unknowns
     return answer

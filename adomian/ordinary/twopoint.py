@@ -32,7 +32,15 @@ from adomian.ordinary.switches import (
     pieces_on,
     split_impulses,
 )
-from adomian.ordinary.writing import combination, free_name, numbered_constants, on_piece, stated, trace
+from adomian.ordinary.writing import (
+    combination,
+    free_name,
+    numbered_constants,
+    on_piece,
+    stated,
+    trace,
+    uncovered,
+)
 from adomian.problem.model import Condition, Domain, Equation, Problem
 
 
@@ -295,10 +303,7 @@ def record_freedom(linear: Linear, fit: Fit, provisos: Sequence[sp.Expr], deriva
         derivation.say(
             "This holds provided that {}.", Listed(*(chain(factor, "!=", 0) for factor in provisos))
         )
-        listed = " or ".join(f"{factor} = 0" for factor in provisos)
-        derivation.warn(
-            f"the answer does not cover {listed}; for such a case, put the value into the problem"
-        )
+        derivation.warn(uncovered(provisos))
 
 
 def no_solution(linear: Linear, fit: Fit, provisos: Sequence[sp.Expr], derivation: Derivation) -> Answer:

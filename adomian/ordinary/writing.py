@@ -72,3 +72,9 @@ def on_piece(x: sp.Expr, low: sp.Expr, high: sp.Expr, closed: bool = False) -> s
         return chain(x, ">=" if closed else ">", low)
     lower = () if low.is_infinite else (low, "<=" if closed else "<")
     return chain(*lower, x, "<", high)
+
+
+def uncovered(factors: Iterable[sp.Expr]) -> str:
+    """The warning for a formula that divides by these."""
+    listed = " or ".join(f"{factor} = 0" for factor in factors).replace("lamda", "lambda")
+    return f"the answer does not cover {listed}; for such a case, put the value into the problem"

@@ -15,9 +15,10 @@ from adomian.errors import Unsupported
 from adomian.ordinary.calculus import closed_integral, denominators
 from adomian.ordinary.constant import doubtful
 from adomian.ordinary.forms import shortest
+from adomian.ordinary.integrals import with_quadrature
 from adomian.ordinary.proof import accepted
 from adomian.ordinary.switches import has_switch
-from adomian.ordinary.writing import combination, free_name, taken_names, trace
+from adomian.ordinary.writing import combination, free_name, taken_names, trace, uncovered
 from adomian.problem.model import Condition, Domain, Equation, Problem
 from adomian.separation.line import Edge, Line, primitive, read_line, without_gaps
 from adomian.verification import Verification, record_verification, verify
@@ -45,7 +46,7 @@ def solve_by_dalembert(problem: Problem, derivation: Derivation) -> Answer:
     draft = derivation.draft()
     answer = _Waves(problem, read_line(problem), draft).solve()
     derivation.adopt(draft)
-    return answer
+    return with_quadrature(answer, problem.variables)
 
 
 class _Waves:
@@ -325,9 +326,7 @@ class _Waves:
         if any(has_switch(part, v) for part in (line.shape, line.velocity) for v in (self.x, self.t)):
             derivation.say("Corners and jumps travel along the characteristics; there it is a weak solution.")
         for factor in doubtful(denominators(solution, self.x, self.t), self.problem.assumptions):
-            derivation.warn(
-                f"the answer does not cover {factor} = 0; for such a case, put the value into the problem"
-            )
+            derivation.warn(uncovered([factor]))
         return solution
 
     def _warn_of_a_jump(self) -> None:
@@ -339,8 +338,8 @@ class _Waves:
                 and zero_test(corner[0] - corner[1]).verdict == "no"
             ):
                 self.derivation.warn(
-                    f"the initial and boundary data disagree at the corner ({corner[0]} against {corner[1]}), "
-                    "so a jump travels along the characteristic from it"
+                    f"the initial and boundary data disagree at the corner ({corner[0]} against {corner[1]}),"
+                    " so a jump travels along the characteristic from it"
                 )
 
 
@@ -353,10 +352,10 @@ def _at(expr: sp.Expr, variable: sp.Symbol, place: sp.Expr) -> sp.Expr:
 
 
 def _carried_out(integral: sp.Integral) -> sp.Expr:
-    """As many of its integrations as have a closed form, from the inside."""
+    """Its closed form, or else the integral as it is."""
     value = integral.function
-    for k, (variable, low, high) in enumerate(integral.limits):
+    for variable, low, high in integral.limits:
         if (found := closed_integral(value, variable)) is None:
-            return sp.Integral(value, *integral.limits[k:])
+            return integral
         value = _at(found, variable, high) - _at(found, variable, low)
     return value.replace(lambda e: isinstance(e, sp.Function), lambda e: e.func(*map(sp.expand, e.args)))

@@ -19,7 +19,7 @@ from adomian.problem.model import At, Condition, Domain, Problem, derivative_ord
 
 @dataclass(frozen=True)
 class Balance:
-    """``plain`` is the homogeneous equation as typed, by derivative of w. A steady problem has no ``time``."""
+    """``plain`` is the homogeneous equation as typed, by derivative. A steady problem has no ``time``."""
 
     w: sp.Expr
     time: sp.Symbol | None

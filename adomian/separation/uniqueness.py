@@ -8,7 +8,7 @@ from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.tidy import tidy
 from adomian.algebra.zero import is_zero
 from adomian.derivation import Derivation, sentence
-from adomian.display import Between, Factors, Listed, Terms, chain
+from adomian.display import Between, Factors, Group, Listed, Terms, chain
 from adomian.errors import Unsupported
 from adomian.ordinary.writing import combination, free_name, taken_names
 from adomian.problem.model import At, Problem, derivative_orders
@@ -68,7 +68,9 @@ class _Argument:
         )
         brackets = [self._over(Between(balance.flux(x), d.low, d.high), but=x) for x, d in self.spans.items()]
         if t:
-            rate = Factors(sp.S.Half, sp.Symbol("d") / Factors(sp.Symbol("d"), t), self._integral(stored))
+            rate = Factors(
+                sp.Symbol("d") / Factors(sp.Symbol("d"), t), Group(Factors(sp.S.Half, self._integral(stored)))
+            )
             self.derivation.show(rate, Terms(*brackets, *([-self._integral(lost)] if lost else [])))
         else:
             self.derivation.show(self._integral(lost), Terms(*brackets))

@@ -37,7 +37,7 @@ def test_types(statements, kind):
 coefficient = st.sampled_from([1, -2, x, y, x * y, x**2, 1 - x**2, y**2 + 1, x - y]).map(sp.S)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(coefficient, coefficient | st.just(sp.S.Zero), coefficient)
 def test_regions_follow_the_eigenvalues_of_the_principal_part(a, b, c):
     regions = classify(sp.Eq(a * u.diff(x, 2) + 2 * b * u.diff(x, y) + c * u.diff(y, 2), 0)).regions

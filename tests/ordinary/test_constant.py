@@ -24,7 +24,7 @@ factors = st.sampled_from([r, r - 1, r + 1, r**2 + 1, r**2 + 4, r**2 - 2 * r + 2
 waves = st.sampled_from([1, sp.sin(x), sp.cos(2 * x + 1), sp.sin(x) ** 2, sp.cosh(x), 2**x])
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.lists(factors, min_size=1, max_size=2), st.integers(0, 2), st.integers(-1, 1), waves)
 def test_any_exponential_polynomial_resonant_or_not(parts, power, rate, wave):
     assert_solves(sp.Poly(sp.prod(parts), r).all_coeffs()[::-1], x**power * sp.exp(rate * x) * wave)

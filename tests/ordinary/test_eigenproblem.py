@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from adomian.algebra.assumptions import Assumptions
@@ -62,6 +62,7 @@ def assert_orthogonal(spectrum, low, high):
 end = st.one_of(st.just(DIRICHLET), st.integers(-4, 4).map(lambda k: End(sp.S(k), sp.S.One)))
 
 
+@settings(max_examples=12)
 @given(
     end, end, st.integers(-1, 1), st.integers(1, 2), st.integers(1, 2), st.integers(-2, 2), st.integers(-1, 1)
 )

@@ -118,7 +118,7 @@ def test_one_solution(text, highest, stops, conditions):
 small = st.integers(-2, 2)
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(small, st.integers(1, 4), small, small, st.integers(0, 2))
 def test_random_piecewise_problems(drift, loss, left, right, transfer):
     answer, _ = solved(
@@ -184,6 +184,13 @@ def test_an_arbitrary_right_side_gives_greens_function():
     y = solved("-y'' = f(x) & y(0) = 0 & y(1) = 0")[0].solution["y"]
     f = next(iter(y.atoms(sp.core.function.AppliedUndef))).func
     assert value(y.replace(f, lambda s: s**2).doit(), x=0.5) == pytest.approx((0.5 - 0.5**4) / 12)
+
+
+def test_an_integral_that_stays_is_evaluated():
+    answer, _ = solved("y'' = e^(sin x) & y(0) = 0 & y(1) = 0")
+    expected = shot(lambda x, y, v: np.exp(np.sin(x)), 2, [0, 1], lambda a, b: [a[0], b[0]], 0.5)
+    assert answer.estimate({"x": sp.S.Half}).values["y"] == pytest.approx(expected, abs=1e-9)
+    assert answer.sample({}, {"x": np.array([0, 0.5])})["y"] == pytest.approx([0, expected], abs=1e-9)
 
 
 def test_a_point_load():

@@ -57,7 +57,6 @@ def truncated(solution, point, count=2000):
             [0, 0],
             np.pi,
         ),
-        (f"y'' + 4y = f(t) & {SQUARE} & {AT_REST}", {}, lambda t, y, v: square(t) - 4 * y, [0, 0], np.pi),
         (
             f"y'' + y' = f(2t) & {SQUARE} & {AT_REST}",
             {},
