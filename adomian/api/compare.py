@@ -14,7 +14,7 @@ from adomian.decomposition.split import split_problem
 from adomian.derivation import Derivation, Table
 from adomian.differences.comparison import Comparison, record_refinement, record_tables, run_schemes
 from adomian.differences.grid import Array, Grid, Sampler, make_grid
-from adomian.differences.runs import Refinement
+from adomian.differences.runs import Refinement, largest_error
 from adomian.differences.settings import choose_schemes
 from adomian.differences.strip import read_strip, with_values
 from adomian.differences.transport import carried
@@ -37,6 +37,7 @@ T = TypeVar("T")
 _DEFAULT_TERMS = 6
 _SECONDS_FOR_A_COLUMN = 6.0
 _LONGEST_SHOWN = 120
+_FEW_POINTS = 100
 _EXAMPLES = {"dx": "0.1", "dt": "0.005", "until": "0.5"}
 
 
@@ -183,9 +184,24 @@ def _exact(problem: Problem, grid: Grid, derivation: Derivation) -> _Column:
         return None, None
     profile, column, answer = found
     _record_exact(answer, unknown, derivation)
+    if answer.status == "series":
+        _warn_of_cut_series(profile, column, grid, derivation)
     if not np.isfinite(column).all():
         derivation.warn("The exact solution has no reliable value at some points; the errors leave them out.")
     return profile, column
+
+
+def _warn_of_cut_series(profile: Profile, column: Array, grid: Grid, derivation: Derivation) -> None:
+    """On many points at once a series gets fewer terms, so a few of them are summed again on their own."""
+    if len(column) <= _FEW_POINTS:
+        return
+    some = np.linspace(0, grid.intervals, 21).astype(int)
+    gap = largest_error(column[some], profile(grid.x[some], float(grid.until)))
+    if gap > 1e-9 * np.nanmax(abs(column)):
+        derivation.warn(
+            f"On so many points the series was cut short: the exact column is off by {gap:.0e}, "
+            "and perhaps by more beside a corner or a jump. Errors of that size are not the scheme's."
+        )
 
 
 def _breaks_down(problem: Problem, answer: Answer, grid: Grid) -> bool:
