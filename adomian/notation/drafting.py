@@ -77,6 +77,9 @@ def _add_property(clause: Node, builder: Builder, draft: Draft) -> None:
         raise clause.refusal(
             f"'{word}' cannot stand here", "Pieces are written x for 0 < x < 1; 0 otherwise."
         )
+    elif word == "not an integer":
+        draft.add_facts(sp.Ne(symbol, 0), place)
+        draft.notes.append(f"{clause.kids[0].typed} is not an integer.")
     elif word == "integer":
         draft.integers.add(symbol.name)
     elif word in ("positive", "negative"):

@@ -42,7 +42,7 @@ _ADVICE = {
     ":": "An option stands on a line of its own, such as terms: 8.",
     "%": "A comment starts with #.",
     "±": "Write the problem once for each sign.",
-    "°": "Give angles in radians, such as pi/2.",
+    "°": "Leave out units, and give angles in radians.",
     "?": "If this stood for another character, save the file again as UTF-8.",
 }
 

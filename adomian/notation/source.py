@@ -10,6 +10,7 @@ from adomian.errors import InputError, Place
 from adomian.notation.limits import MOST_BYTES
 
 _LINE_END = re.compile("\r\r\n|\r\n|[\r\f\v\x85\u2028\u2029]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 # UTF-32 comes first, because its mark begins with that of UTF-16.
 _MARKS = (
@@ -69,21 +70,22 @@ def _too_large(name: str) -> InputError:
 
 
 def _decode(data: bytes, name: str) -> str:
-    for encoding in () if data.startswith(_DOCUMENTS) else _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252", _SAVE_AS_TEXT)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, "surrogateescape" if encoding.startswith("utf-8") else "strict")
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text or data.startswith(_DOCUMENTS):
+        raise InputError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252", _SAVE_AS_TEXT)
+    # Each byte that is not UTF-8 is Windows-1252, which also reads a file that was pasted together from both.
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Without its mark, UTF-16 shows in the zero byte beside each ASCII character.
     if data.count(0) > len(data) // 4:
-        return ("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be",)
-    return ("utf-8", "cp1252")
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return "utf-8"

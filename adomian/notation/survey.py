@@ -108,11 +108,12 @@ class Survey:
         first = brackets.kids[0]
         simple = bool(first.name) or (first.kind == "number" and not first.marks)
         certain = len(names) > 1 or (simple and (brackets.tight or bool(head.marks)))
-        return Call(names, certain, _order(head), head.place)
+        return Call(names, certain, _order(head), head.place, self.evidence.count)
 
     def _visit(self, node: Node) -> None:
         if node.relations and not set(node.relations) & {"=", ":=", "->"}:
             self.evidence.ranged += [name for side in node.kids for name in sorted(side.names())]
+        self._note_coefficients(node)
         outer = self._bound
         for k, (factor, following) in enumerate(neighbours(node)):
             for mark in factor.marks:
@@ -129,6 +130,19 @@ class Survey:
                 for kid in factor.kids:
                     self._visit(kid)
         self._bound = outer
+
+    def _note_coefficients(self, node: Node) -> None:
+        for factor in (factor for factor in node.factors if factor.marked("'")):
+            if factor.kind == "group":
+                self.evidence.coefficients |= factor.names()
+            else:
+                parts = [part for other in node.factors for part in other.walk()]
+                below = [
+                    part.kids[1] if part.kind == "fraction" else part
+                    for part in parts
+                    if part.joint == "/" or part.kind == "fraction"
+                ]
+                self.evidence.coefficients |= {name for part in below for name in part.names()}
 
     def _visit_mark(self, factor: Node, mark: Node, following: Node | None) -> None:
         if mark.kind == "^" and not (factor.kind == "name" and bracketed_order(mark)):
@@ -168,6 +182,7 @@ class Survey:
             usage.integrated |= bool(self._bound & following.names())
         elif name != short or not subscripts:
             usage.bare = True
+            usage.bare_in.add(self.evidence.count)
         at_point = (
             call is not None and call.certain and not self._bound and not set(call.names) & self.letters
         )

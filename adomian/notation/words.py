@@ -213,6 +213,12 @@ class _Words:
         word, before, after = token.text, self.near(-1), self.near(1)
         if word in vocabulary.SEPARATING_WORDS:
             return [token.turned("SEPARATOR", vocabulary.SEPARATING_WORDS[word])]
+        if word == "else" and before.ends_operand and (after.begins_operand or after.kind == "SIGN"):
+            return [token.turned("SEPARATOR", ";"), token.turned("PROPERTY", "otherwise")]
+        if word in ("not", "an") and after.is_a("WORD", "an", "integer"):
+            return []
+        if word == "integer" and "not" in (before.text, self.near(-2).text):
+            return [token.turned("PROPERTY", "not an integer")]
         if word.lower() in vocabulary.PROPERTIES:
             return [token.turned("PROPERTY", vocabulary.PROPERTIES[word.lower()])]
         if word.lower() in ("there", "no") and after.is_a("WORD", "is", "are", "solution", "solutions"):
@@ -221,7 +227,11 @@ class _Words:
             return [token.turned("PROPERTY", "no solution")]
         if word == "to" and before.is_a("WORD", "subject"):
             return [token.turned("SEPARATOR", ",")]
-        if word in _FILLERS and after.gap and (len(word) > 2 or after.text in (*vocabulary.PROPERTIES, "no")):
+        if (
+            word in _FILLERS
+            and after.gap
+            and (len(word) > 2 or after.text in (*vocabulary.PROPERTIES, "no", "not", "an"))
+        ):
             return []
         # The short words are also products: x - at.
         if not (after.gap and (before.ends_operand or before.is_a("SEPARATOR", ","))):

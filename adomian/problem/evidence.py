@@ -23,6 +23,7 @@ class Call:
     certain: bool
     order: int = 0
     place: Place | None = None
+    statement: int = 0
 
 
 @dataclass
@@ -30,7 +31,8 @@ class Usage:
     """``differentials`` are surely derivatives, while ``subscripts`` may be labels, as in T_a.
 
     ``heads`` are the calls that form a whole side of a statement, and ``needs`` the names on the other side
-    of those that could be definitions. ``assigned`` means the same for the bare name.
+    of those that could be definitions. ``assigned`` means the same for the bare name, and ``bare_in``
+    holds the numbers of the statements in which it has no arguments.
     """
 
     calls: list[Call] = field(default_factory=list)
@@ -39,6 +41,7 @@ class Usage:
     subscripts: list[tuple[str, ...]] = field(default_factory=list)
     needs: set[str] = field(default_factory=set)
     statements: set[int] = field(default_factory=set)
+    bare_in: set[int] = field(default_factory=set)
     order: int = 0
     bare: bool = False
     assigned: bool = False
@@ -50,12 +53,14 @@ class Usage:
 class Evidence:
     """``differentials`` are those of whole expressions, as in (u^2)_x; ``ranged`` names are in ranges.
 
-    ``equations`` holds the numbers of the statements that set no function at a point.
+    ``coefficients`` are the names placed as r is in (r u')' and u'/r. ``equations`` holds the numbers of the
+    statements that set no function at a point.
     """
 
     uses: defaultdict[str, Usage] = field(default_factory=lambda: defaultdict(Usage))
     differentials: list[str] = field(default_factory=list)
     ranged: list[str] = field(default_factory=list)
+    coefficients: set[str] = field(default_factory=set)
     equations: set[int] = field(default_factory=set)
     count: int = 0
 

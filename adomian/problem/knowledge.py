@@ -57,9 +57,10 @@ class Knowledge:
             self.notes.append(f"{spelt(symbol)} is taken as positive, since it is in {role}.")
 
     def take_length(self, length: sp.Expr, role: str = "a length") -> None:
-        """Take the names of L, 2a or a + b as positive; b - a says nothing of its names."""
+        """Take the names of L, 2a or a + b as positive; b - a and a + 1 say nothing of theirs."""
         terms = sp.Add.make_args(length)
-        if self.sign(length) is None and not any(term.could_extract_minus_sign() for term in terms):
+        plain = not any(term.is_number or term.could_extract_minus_sign() for term in terms)
+        if plain and self.sign(length) is None:
             for symbol in names_of_product(*terms):
                 self.take_positive(symbol, role)
 

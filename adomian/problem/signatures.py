@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from adomian.errors import InputError
-from adomian.problem.evidence import DOT, FRACTIONAL, PRIME, SPACE, USUAL_VARIABLES, Call, Evidence, Usage
+from adomian.problem.evidence import USUAL_VARIABLES, Evidence, Usage
+from adomian.problem.variables import VariableSearch
 
 _USUAL_UNKNOWNS = ("u", "v", "w")
 _USUAL_FUNCTIONS = ("f", "g", "F", "G", "phi", "psi")
-_NEVER_LABELS = frozenset("xyzt")
 _CONSTANTS = ("e", "pi", "i", "oo")
 
 
@@ -26,14 +26,13 @@ def infer_signatures(evidence: Evidence) -> Signatures:
     derived = _derived(evidence)
     defined = _defined(evidence, derived)
     unknowns = _unknowns(evidence, derived, defined)
-    notes: list[str] = []
-    warnings: list[str] = []
-    if unknowns:
-        variables = _variables(evidence, unknowns, notes, warnings)
-    else:
+    if not unknowns:
         variables = _free_variables(evidence, defined)
+        return Signatures((), variables, _given(evidence, (), variables, defined))
+    search = VariableSearch(evidence, unknowns)
+    variables = search.variables()
     given = _given(evidence, unknowns, variables, defined)
-    return Signatures(unknowns, variables, given, tuple(notes), tuple(warnings))
+    return Signatures(unknowns, variables, given, tuple(search.notes), tuple(search.warnings))
 
 
 def infer_nonlinearity(evidence: Evidence) -> Signatures:
@@ -53,7 +52,7 @@ def infer_nonlinearity(evidence: Evidence) -> Signatures:
                 "the nonlinearity names no unknown", "Call the unknown u, and any others v and w."
             )
     unknowns = tuple(sorted(found))
-    variables = _variables(evidence, unknowns, [], [])
+    variables = VariableSearch(evidence, unknowns).variables()
     return Signatures(unknowns, variables, _given(evidence, unknowns, variables, {}))
 
 
@@ -113,32 +112,37 @@ def _defined(evidence: Evidence, derived: list[str]) -> dict[str, tuple[str, ...
 def _unknowns(evidence: Evidence, derived: list[str], defined: dict[str, tuple[str, ...]]) -> tuple[str, ...]:
     uses = evidence.uses
     free = [name for name in uses if name not in defined and name not in ("pi", "oo")]
-    set_somewhere = [
-        name for name in free if any(head.certain or name in derived for head in uses[name].heads)
-    ]
-    found = {name for name in set_somewhere if name in derived or not derived or _is_shared(uses[name])}
-    found |= {
-        name for name in free if uses[name].calls and uses[name].assigned and _is_circular(evidence, name)
-    }
+    found = {name for name in free if _is_determined(evidence, name, derived)}
     # A function that is differentiated but has no condition may be data, as f is in y' = f'(x).
     equations = {number for name in derived for number in uses[name].statements} & evidence.equations
     for name in sorted(
         (name for name in free if name in derived), key=lambda name: _is_data(name, uses[name])
     ):
-        if len(found) < len(equations) or not found or not _is_data(name, uses[name]):
+        if len(found) < max(len(equations), 1) or not _is_data(name, uses[name]):
             found.add(name)
-    if not found:
-        inside = [
-            name for name in free if uses[name].integrated and uses[name].statements & evidence.equations
-        ]
-        enclosed = [name for name in free if evidence.differentials and name in (*_USUAL_UNKNOWNS, "y")]
-        found = set(sorted(inside + enclosed, key=lambda name: name not in _USUAL_UNKNOWNS)[:1])
+    found = found or _enclosed_unknown(evidence, free)
+    # In a system of integral equations, one may look like the definition of its unknown.
     found |= {name for name in defined if uses[name].needs_integral and uses[name].needs & found}
     return tuple(sorted(found, key=lambda name: (_first_statement(evidence, name), list(uses).index(name))))
 
 
-def _is_shared(usage: Usage) -> bool:
-    return usage.bare or bool(usage.needs_integral)
+def _is_determined(evidence: Evidence, name: str, derived: list[str]) -> bool:
+    """Whether a statement fixes the function without defining it: a condition, or an integral equation."""
+    usage = evidence.uses[name]
+    if name in derived:
+        return bool(usage.heads)
+    if any(head.certain for head in usage.heads):
+        # Beside a true unknown, a name that is in no equation is a slip, and is refused later.
+        return not derived or usage.bare or usage.needs_integral
+    return bool(usage.calls) and usage.assigned and _is_circular(evidence, name)
+
+
+def _enclosed_unknown(evidence: Evidence, free: list[str]) -> set[str]:
+    """One that stands only under an integral, or only in a bracket that is differentiated."""
+    uses = evidence.uses
+    inside = [name for name in free if uses[name].integrated and uses[name].statements & evidence.equations]
+    inside += [name for name in free if evidence.differentials and name in (*_USUAL_UNKNOWNS, "y")]
+    return set(sorted(inside, key=lambda name: name not in (*_USUAL_UNKNOWNS, "y"))[:1])
 
 
 def _is_data(name: str, usage: Usage) -> bool:
@@ -148,131 +152,6 @@ def _is_data(name: str, usage: Usage) -> bool:
 
 def _first_statement(evidence: Evidence, name: str) -> int:
     return min(evidence.uses[name].statements & evidence.equations, default=evidence.count)
-
-
-def _rank(name: str) -> int:
-    return USUAL_VARIABLES.index(name) if name in USUAL_VARIABLES else USUAL_VARIABLES.index("s")
-
-
-def _variables(
-    evidence: Evidence, unknowns: tuple[str, ...], notes: list[str], warnings: list[str]
-) -> tuple[str, ...]:
-    usages = [evidence.uses[name] for name in unknowns]
-    marks = [*evidence.differentials, *(mark for usage in usages for mark in usage.differentials)]
-    subscripts = [letters for usage in usages for letters in usage.subscripts]
-    needed = {mark for mark in marks if mark not in (PRIME, DOT, FRACTIONAL, SPACE)}
-    if {DOT, FRACTIONAL} & set(marks) and (subscripts or SPACE in marks) and PRIME not in marks:
-        needed |= (
-            {"t"} if SPACE in marks or any(set(letters) <= _NEVER_LABELS for letters in subscripts) else set()
-        )
-    for letters in subscripts:
-        if set(letters) <= _NEVER_LABELS or (
-            letters[1:] and len(set(letters)) == 1 and letters[0] in USUAL_VARIABLES[:-3]
-        ):
-            needed |= set(letters)
-    needed -= set(unknowns)
-    calls = _calls(evidence, unknowns)
-    ordinary = PRIME in marks or (marks and calls and len(calls[0].names) == 1)
-    possible = [] if ordinary else [x for letters in subscripts for x in letters if x not in unknowns]
-    if not calls:
-        needed |= {letter for letter in possible if letter in USUAL_VARIABLES and letter != "s"}
-        if SPACE in marks and needed <= {"t"}:
-            notes.append("The Laplacian is taken in x and y.")
-            needed |= {"x", "y"}
-        return tuple(sorted(needed, key=_rank)) or (
-            _lone_variable(evidence, unknowns, marks, notes, warnings),
-        )
-    if len(needed) > len(calls[0].names):
-        listed = ", ".join(sorted(needed, key=_rank))
-        raise InputError(
-            f"{unknowns[0]} is differentiated by {listed}, but has {len(calls[0].names)} argument(s) here",
-            f"Give it a value or a name for each of {listed}.",
-            calls[0].place,
-        )
-    slots = _placed(calls, needed, possible, unknowns, max(usage.order for usage in usages))
-    if slots == [""]:
-        return (_lone_variable(evidence, unknowns, marks, notes, warnings),)
-    return _completed(slots, calls, unknowns)
-
-
-def _calls(evidence: Evidence, unknowns: tuple[str, ...]) -> list[Call]:
-    calls = [(name, call) for name in unknowns for call in evidence.uses[name].calls if call.certain]
-    counts = [len(call.names) for _, call in calls]
-    usual = max(counts, key=lambda count: (counts.count(count), count), default=0)
-    for name, call in calls:
-        if len(call.names) != usual:
-            raise InputError(
-                f"{name} has {len(call.names)} argument(s) here, but the unknowns have {usual} elsewhere",
-                "Give every unknown the same variables, and write decimals with a point.",
-                call.place,
-            )
-    return [call for _, call in calls]
-
-
-def _placed(
-    calls: list[Call], needed: set[str], possible: list[str], unknowns: tuple[str, ...], order: int
-) -> list[str]:
-    """The variable of each argument as far as the calls and derivatives tell, else ""."""
-    columns = [
-        [name for name in column if name and name not in unknowns]
-        for column in zip(*(c.names for c in calls), strict=True)
-    ]
-    slots = [""] * len(columns)
-    highest = {call.names[0] for call in calls if len(call.names) == 1 and call.order == order > 0}
-    for fitting in (
-        needed,
-        highest,
-        set(possible) & set(USUAL_VARIABLES),
-        set(USUAL_VARIABLES),
-        set(possible),
-    ):
-        for k, column in enumerate(columns):
-            name = next((name for name in column if name in fitting and name not in slots), "")
-            if not slots[k] and (name in needed or slots.count("") > len(needed - set(slots))):
-                slots[k] = name
-    optional = sorted(
-        set(possible) - needed - set(slots), key=lambda name: (name not in USUAL_VARIABLES, name)
-    )
-    left = [*(needed - set(slots)), *optional][: slots.count("")]
-    for name in sorted(left, key=_rank):
-        gaps = [k for k, slot in enumerate(slots) if not slot]
-        slots[gaps[-1] if name in ("t", "tau") else gaps[0]] = name
-    return slots
-
-
-def _completed(slots: list[str], calls: list[Call], unknowns: tuple[str, ...]) -> tuple[str, ...]:
-    for k in (k for k, slot in enumerate(slots) if not slot):
-        written = {call.names[k] for call in calls}
-        usual = ("t", "y", "z") if k == len(slots) - 1 else ("r",) if "theta" in slots else ()
-        choices = [*(written if len(written) == 1 else ()), *usual, *USUAL_VARIABLES]
-        choices += [f"x_{k}"]
-        slots[k] = next(name for name in choices if name and name not in (*slots, *unknowns))
-    return tuple(slots)
-
-
-def _lone_variable(
-    evidence: Evidence, unknowns: tuple[str, ...], marks: list[str], notes: list[str], warnings: list[str]
-) -> str:
-    """The variable of an ordinary equation that never names it."""
-    uses = evidence.uses
-    seen = [name for name in ("x", "t") if name in uses and name not in unknowns and not uses[name].assigned]
-    if len(seen) == 1 and (DOT not in marks or seen == ["t"]):
-        return seen[0]
-    choices = ("t", "x", "s") if {DOT, FRACTIONAL} & set(marks) or "x" in unknowns else ("x", "t", "s")
-    variable = next(
-        (name for name in choices if name not in unknowns and not (name in uses and uses[name].assigned)),
-        "tau",
-    )
-    doubtful = [name for name in (*seen, "z", "s", "xi", "eta", "theta") if evidence.is_bare(name)]
-    if not seen and evidence.is_bare("r") and ("r" in evidence.ranged or uses[unknowns[0]].order > 1):
-        doubtful.append("r")
-    for name in doubtful:
-        if name != variable and name not in unknowns and not uses[name].assigned:
-            warnings.append(
-                f"The variable is taken to be {variable}, and {name} to be a constant; "
-                f"write {unknowns[0]}({name}) in the equation if {name} is the variable."
-            )
-    return variable
 
 
 def _free_variables(evidence: Evidence, defined: dict[str, tuple[str, ...]]) -> tuple[str, ...]:

@@ -23,6 +23,12 @@ def test_every_encoding_and_line_ending_gives_the_same_text(tmp_path, encoding, 
     assert load(path) == Source(str(path), TEXT)
 
 
+def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
+    path = tmp_path / "heat.adm"
+    path.write_bytes(TEXT.encode() + "# café".encode("cp1252"))
+    assert load(path).text == TEXT + "# café"
+
+
 def test_a_dash_is_standard_input(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TEXT.encode("utf-16"))))
     assert load("-") == Source("standard input", TEXT)

@@ -63,6 +63,7 @@ def test_domains(text, domains):
         ("D_t^alpha y = -k y", "alpha"),
         ("u_xx + u_yy + k u = 0", ""),
         ("u_t = k u_xx, k < 0", ""),
+        ("f(x) = 1 for a < x < b; 0 otherwise\n-1 < x < 1", ""),
         ("y'' = y, y(a) = 0, y(b) = 1", ""),
     ],
 )
