@@ -61,12 +61,12 @@ def write_files(request: Request, result: Result, written: list[str]) -> None:
     if output.plot:
         from adomian.render.plot import save_picture
 
-        progress.report("drawing")
+        progress.report("Drawing")
         picture = result._picture(_picture_values(request))
         save_picture(picture, output.plot)
         written.append(str(output.plot))
     if output.document:
-        progress.report(f"writing {output.document.name}")
+        progress.report(f"Writing {output.document.name}")
         result.save(output.document, brief=output.brief, figure=picture)
         written.append(str(output.document))
 

@@ -19,7 +19,7 @@ class Meter:
         self._jobs = jobs
         self._began = time.monotonic()
         self._wanted = terminal.can_redraw(sys.stderr)
-        self._state: tuple[str, int | None, int | None] = ("working", None, None)
+        self._state: tuple[str, int | None, int | None] = ("Working", None, None)
         self._display: Progress | None = None
 
     def activity(self, activity: str, done: int | None, total: int | None) -> None:
@@ -32,7 +32,7 @@ class Meter:
         if self._display is None:
             self._display = _display()
             self._display.start()
-        activity, done, total = self._state if self._jobs == 1 else ("files", finished, self._jobs)
+        activity, done, total = self._state if self._jobs == 1 else ("Files", finished, self._jobs)
         task = self._display.tasks[0]
         # Set directly, since update() cannot take a bar back to an unknown total.
         task.description, task.completed, task.total = terminal.printable(activity), done or 0, total

@@ -29,7 +29,7 @@ def carry_out(job: Job, grace: float) -> Outcome:
     except TimeLimitError as error:
         return _cut_short(job, error.partial or Result(Derivation()), grace)
     try:
-        progress.report("writing")
+        progress.report("Typesetting")
         outcome = run_limited(left(), lambda: _printed(job, result))
     except TimeLimitError:
         result._derivation.warn(f"The time limit of {job.request.timeout:g} s passed while this was printed.")

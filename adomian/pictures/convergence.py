@@ -35,7 +35,7 @@ def convergence_panels(scene: Scene, windows: dict[sp.Symbol, Window]) -> list[L
 
 
 def _reach(along: Array, inside: Array, solution: Array, longest_sum: Array) -> float:
-    """How far the longest sum stays close. Beyond that the errors would show only that it has too few terms."""
+    """How far the longest sum stays close. Beyond that, errors would show only that it has too few terms."""
     size = np.nan_to_num(np.abs(solution[inside]), posinf=0).max()
     with np.errstate(all="ignore"):
         apart = np.flatnonzero(inside & (np.abs(longest_sum - solution) > _CLOSE * size))

@@ -71,7 +71,10 @@ Panel = Lines | Field
 
 @dataclass(frozen=True)
 class Picture:
-    """``frames`` computes the panels of an animation, one after another, where something moves."""
+    """``frames`` computes the panels of an animation, one after another, where something moves.
+
+    They share their axes, and none is a surface.
+    """
 
     title: str
     panels: Sequence[Panel]

@@ -29,7 +29,7 @@ def choose_windows(scene: Scene) -> dict[sp.Symbol, Window]:
             windows[variable] = (low, high)
         else:
             open_ended.append((variable, low, high))
-    longest = max((high - low for low, high in windows.values()), default=None)
+    longest = max((high - low for v, (low, high) in windows.items() if v != scene.angle), default=None)
     for variable, low, high in open_ended:
         span = _natural_span(scene, variable, low, longest)
         if math.isfinite(low):
@@ -53,6 +53,8 @@ def _domain(scene: Scene, variable: sp.Symbol) -> Window:
     anchors = scene.anchors(variable)
     if len(anchors) > 1:
         return anchors[0], anchors[-1]
+    if variable.name in ("r", "rho") and anchors and anchors[0] > 0 and scene.answer.modes:
+        return 0.0, anchors[0]
     for integral in scene.problem.equations[0].residual.atoms(sp.Integral):
         # A Fredholm equation lives on the interval of its integral.
         ends = [scene.number(end) for end in integral.limits[0][1:]]
@@ -126,13 +128,14 @@ def _fundamental_time(scene: Scene, time: sp.Symbol, length: float) -> float:
     residual = scene.problem.equations[0].residual
     orders = {node: derivative_orders(node) for node in residual.atoms(sp.Derivative)}
     in_time = max(orders, key=lambda node: orders[node].get(time, 0))
-    in_space = max(orders, key=lambda node: orders[node].get(scene.space[0], 0))
+    along = next(variable for variable in scene.space if variable != scene.angle)
+    in_space = max(orders, key=lambda node: orders[node].get(along, 0))
     slots = {node: sp.Dummy() for node in orders}
     flat = residual.xreplace(slots)
     ratio = flat.diff(slots[in_space]) / flat.diff(slots[in_time])
     speed = abs(scene.number(ratio.xreplace(dict.fromkeys(scene.problem.variables, sp.Float(length)))))
     order = orders[in_time].get(time, 1)
-    rate = (speed * (math.pi / length) ** orders[in_space].get(scene.space[0], 2)) ** (1 / order)
+    rate = (speed * (math.pi / length) ** orders[in_space].get(along, 2)) ** (1 / order)
     return (2 * math.pi if order > 1 else 3.0) / rate if 0 < rate < math.inf else 1.0
 
 
