@@ -102,7 +102,7 @@ def _pieces(node: Node, room: float, depth: int, measure: Measure) -> Iterator[_
     elif isinstance(node, Atom):
         yield from (_Piece(half, depth) for half in _halves(node, limit, measure))
     elif isinstance(node, Stroke):
-        for piece in _pieces(node.body, 0.75 * room, depth, measure):
+        for piece in _pieces(node.body, room - measure(Stroke(NOTHING)), depth, measure):
             yield piece if isinstance(piece.node, Op) else piece._replace(node=Stroke(piece.node))
     elif isinstance(node, Grid) and (narrow := _narrowed(node, limit, measure)):
         yield _Piece(narrow, depth)

@@ -75,7 +75,8 @@ def _statement(formula: Formula, layout: Layout, width: float, measure: Measure)
     left, *sides = layout.sides(formula)
     steps: list[Node] = [Line((Op(formula.relation), side), Rank.RELATION) for side in sides]
     if not sides and isinstance(left, Line) and left.rank == Rank.RELATION and SPACE not in left.items:
-        left, steps = left.items[0], [Line(left.items[1:], Rank.RELATION)]
+        steps = [Line(left.items[1:], Rank.RELATION)]
+        left = left.items[0]
     fits = measure(left) + sum(map(measure, steps)) <= width
     if not steps or (measure(left) > 0.35 * width and not fits):
         left, steps = NOTHING, [left, *steps]

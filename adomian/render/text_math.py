@@ -127,7 +127,7 @@ class TextMath:
         if is_atom(left, "digits"):
             is_letter = isinstance(start, Atom) and start.kind == "name" and len(self.line(start)) == 1
             return is_letter or isinstance(start, Fenced) or (isinstance(start, Root) and self._unicode)
-        if isinstance(left, Fenced):
+        if isinstance(left, Fenced) and left.right == ")":
             return isinstance(start, Fenced) or bool(_LETTER_POWER.fullmatch(self.line(right)))
         return all(_LETTER_POWER.fullmatch(self.line(side)) for side in (left, right))
 
