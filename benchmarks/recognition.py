@@ -5,6 +5,8 @@ import sys
 import time
 from collections import defaultdict
 
+from sympy import Integral
+
 from adomian import AdomianError, solve
 from benchmarks.manufactured import agrees, manufacture
 
@@ -17,7 +19,9 @@ def outcome(seed: int) -> tuple[str, str, float]:
     except AdomianError:
         found = None
     seconds = time.process_time() - start
-    verdict = "missed" if found is None else "found" if agrees(found, problem) else "WRONG"
+    verdict = (
+        "missed" if found is None or found.has(Integral) else "found" if agrees(found, problem) else "WRONG"
+    )
     if verdict != "found":
         print(f"{verdict} {seed}: {problem.solution} from {problem.statements[0].lhs}", flush=True)
     return problem.family, verdict, seconds

@@ -12,6 +12,7 @@ from adomian.answer import Answer, Estimate, Modes, Point, Status
 from adomian.api.options import points, term_count
 from adomian.api.result import Result, recorded
 from adomian.derivation import Cell, Derivation, Table
+from adomian.display import chain
 from adomian.errors import InputError, Unsupported
 from adomian.notation.reader import read_point, read_problem
 from adomian.problem.echo import record_problem
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 _HIGHEST_PADE_DEGREE = 60
 _EIGENVALUES_LISTED = 5
+_MOST_DIGITS = 12
+_ROUNDING = 1e-15
 
 
 class Solution(Result):
@@ -109,7 +112,7 @@ class Solution(Result):
         return [self._by_unknown(found.values) for found in self._estimates]
 
     def pade(self, numerator: int, denominator: int) -> Any:
-        """The Pade approximant of these degrees, in the variable of the series."""
+        """The Padé approximant of these degrees, in the variable of the series."""
         return self._by_unknown(
             run_limited(self._timeout, lambda: _pade(self._answer, numerator, denominator))
         )
@@ -199,11 +202,11 @@ def _pade(answer: Answer, above: object, below: object) -> dict[str, sp.Expr]:
         or not 0 <= min(above, below) <= max(above, below) <= _HIGHEST_PADE_DEGREE
     ):
         raise InputError(
-            "a Pade approximant needs two whole degrees",
+            "a Padé approximant needs two whole degrees",
             f"Give each from 0 to {_HIGHEST_PADE_DEGREE}, as in 3/3.",
         )
     if answer.pade is None:
-        raise Unsupported("only a decomposition series has Pade approximants", "Choose the method adomian.")
+        raise Unsupported("only a decomposition series has Padé approximants", "Choose the method adomian.")
     return answer.pade(above, below)
 
 
@@ -211,7 +214,7 @@ def _degrees(pade: str | None, problem: Problem) -> tuple[int, int] | None:
     if (text := problem.options.get("pade") if pade is None else pade) is None:
         return None
     if (match := re.fullmatch(r"\[?\s*([0-9]{1,4})\s*/\s*([0-9]{1,4})\s*\]?", str(text))) is None:
-        raise InputError(f"'{str(text)[:40]}' names no Pade approximant", "Give the two degrees, as in 3/3.")
+        raise InputError(f"'{str(text)[:40]}' names no Padé approximant", "Give the two degrees, as in 3/3.")
     return int(match[1]), int(match[2])
 
 
@@ -231,17 +234,11 @@ def _write_values(
         estimates.append(found := estimate(problem, answer, point))
         if found.warning:
             derivation.warn(_located(point, found.warning))
-        error = (
-            ""
-            if not math.isfinite(found.error)
-            else f"{found.error:.0e}"
-            if found.error > 1e-15
-            else "below 1e-15"
-        )
+        error = _error_cell(found.error)
         rows.append(
             (
-                *(_cell(point.get(name, "")) for name in columns),
-                *(_cell(found.values[name], found.error) for name in names),
+                *(_coordinate_cell(point.get(name)) for name in columns),
+                *(_value_cell(found.values[name], found.error) for name in names),
                 error,
             )
         )
@@ -251,16 +248,25 @@ def _write_values(
     return estimates
 
 
-def _cell(value: object, error: float = 0.0) -> Cell:
+def _error_cell(error: float) -> Cell:
+    if not math.isfinite(error):
+        return ""
+    return sp.Float(error, 1) if error > _ROUNDING else chain("<", sp.Float(_ROUNDING, 1))
+
+
+def _coordinate_cell(value: sp.Expr | None) -> Cell:
+    if value is None:
+        return ""
+    return float(value) if value.is_Rational and value.q > 1 and 10**6 % value.q == 0 else value
+
+
+def _value_cell(value: float | complex | None, error: float) -> Cell:
     """A number with no more digits than its error allows."""
-    if isinstance(value, sp.Expr):
-        return f"{float(value):.12g}" if value.is_Rational and 10**12 % value.q == 0 else value
-    if not isinstance(value, float | complex | int):
-        return "none" if value is None else str(value)
-    places = (
-        12 if error <= 0 or not value else min(12, max(1, math.floor(math.log10(max(abs(value) / error, 1)))))
-    )
-    return f"{value:.{places}g}".replace("j", "i")
+    if value is None:
+        return "none"
+    digits = min(_MOST_DIGITS, max(1, math.floor(math.log10(max(abs(value) / max(error, 1e-300), 1)))))
+    real, imaginary = (sp.Float(part, digits) if part else sp.S.Zero for part in (value.real, value.imag))
+    return real + sp.I * imaginary
 
 
 def solve(
@@ -295,7 +301,7 @@ def solve(
             record_uniqueness(posed, derivation)
         if degrees:
             result._pade = _pade(answer, *degrees)
-            derivation.section(f"Pade approximant [{degrees[0]}/{degrees[1]}]", "result")
+            derivation.section(f"Padé approximant [{degrees[0]}/{degrees[1]}]", "result")
             for unknown in posed.unknowns:
                 derivation.show(unknown, result._pade[unknown.name], relation="approx")
         result._estimates = _write_values(posed, answer, places, derivation)

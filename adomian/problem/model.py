@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.errors import Place
@@ -194,4 +195,12 @@ class Problem:
     def for_caller(self, expr: sp.Basic) -> sp.Basic:
         """The expression in the caller's own symbols; names that we introduced lose their assumptions."""
         plain = {s: sp.Symbol(s.name) for s in expr.atoms(sp.Symbol) if type(s) is sp.Symbol}
-        return expr.xreplace(plain | dict(self.outward))
+        moved = expr.xreplace(plain | dict(self.outward))
+        if not moved.has(AppliedUndef):
+            return moved
+        # xreplace leaves the heads of calls alone.
+        heads = {
+            call.func: self.outward.get(call.func, sp.Function(call.name))
+            for call in expr.atoms(AppliedUndef)
+        }
+        return moved.replace(lambda node: node.func in heads, lambda call: heads[call.func](*call.args))

@@ -1,6 +1,7 @@
 """Rational functions of one exponential whose rate is unknown, such as 1 - 3 sech^2(t) or 1/(2 + cos t)^2."""
 
 from collections.abc import Sequence
+from functools import reduce
 from math import factorial
 
 import flint
@@ -46,13 +47,13 @@ def _rate_squared(twin: Twin, degree: int) -> Element | None:
     if twin.count < needed + 2:
         return None
     shadows = _in_exponential(twin.values[: needed + 1], flint.nmod_poly([0, 1], search.shadow.prime))
-    first, second, third = (_hankel(shadows, start, degree + 1) for start in (1, 2, 3))
-    if first == 0 or not any(root for root, _ in first.gcd(second).gcd(third).roots()):
+    minors = {start: minor for start in (1, 2, 3) if (minor := _hankel(shadows, start, degree + 1)) != 0}
+    if len(minors) < 2 or not any(root for root, _ in reduce(flint.nmod_poly.gcd, minors.values()).roots()):
         return None
     ring = search.ring
     rate = ring.convert(search.t)
-    exact = _in_exponential(twin.exact.first(needed), rate)
-    first, second = (_hankel(exact, start, degree + 1) for start in (1, 2))
+    exact = _in_exponential(twin.exact.first(needed + 1), rate)
+    first, second = (_hankel(exact, start, degree + 1) for start in list(minors)[:2])
     for factor, _ in ring.factorize(Element(ring, first.numerator.gcd(second.numerator)))[1]:
         table = ring.collect(factor.numerator, ring.used(rate.numerator))
         if set(table) in ({(0,), (1,)}, {(0,), (2,)}):

@@ -33,7 +33,7 @@ def stride(twin: Twin) -> int:
 
 
 def recurrence(twin: Twin) -> Recurrence | None:
-    """The simplest Pade approximant that leaves surplus terms, found by Euclid's algorithm."""
+    """The simplest Padé approximant that leaves surplus terms, found by Euclid's algorithm."""
     prime = twin.search.shadow.prime
     older, remainder = flint.nmod_poly([0] * twin.count + [1], prime), flint.nmod_poly(twin.values, prime)
     before, cofactor = flint.nmod_poly([], prime), flint.nmod_poly([1], prime)

@@ -157,7 +157,7 @@ def _reason_against(split: Split, derivation: Derivation, terms: int | None) -> 
     if not split.remaining:
         (part, *others), x = split.parts.values(), split.space[0]
         wave = not others and len(split.space) == 1 and part.unknown.diff(split.variable, 2) == part.L
-        awkward = wave and terms is None and antiderivative(part.initial, x) is None
+        awkward = wave and terms is None and part.g == 0 and antiderivative(part.initial, x) is None
         return (lambda: None) if awkward else None
     if roughness(split):
         return lambda: derivation.say(

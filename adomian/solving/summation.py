@@ -151,7 +151,7 @@ class Summer:
         )
         if plain.error < _WANTED_ERROR * _scale(plain):
             return plain
-        # Inside the circle of convergence Pade approximants agree with the sum, and reach it sooner.
+        # Inside the circle of convergence Padé approximants agree with the sum, and reach it sooner.
         faster = {name: _accelerated(row) for name, row in terms.items()}
         error = max(error for _, error in faster.values())
         if error >= plain.error or any(
@@ -207,7 +207,7 @@ def _rounded(split: Split) -> Split:
 
 
 def _accelerated(terms: list[mpmath.mpc]) -> tuple[mpmath.mpc, float]:
-    """The last diagonal Pade approximants by Wynn's epsilon algorithm, and how far they differ."""
+    """The last diagonal Padé approximants by Wynn's epsilon algorithm, and how far they differ."""
     sums, running = [], mpmath.mpf(0)
     for term in terms:
         running += term

@@ -237,7 +237,7 @@ def pade(taylor: Taylor, above: int, below: int) -> dict[str, sp.Expr]:
             weights = relation(twin.shifted(-above - 1), columns, surplus=-below) if below else []
             if weights is None:
                 raise InputError(
-                    f"the series has no Pade approximant {above}/{below}", "Try neighbouring degrees."
+                    f"the series has no Padé approximant {above}/{below}", "Try neighbouring degrees."
                 )
             bottom = [taylor.ring.one, *(-weight for weight in weights)]
             top = (series * Series.of(taylor.ring, *bottom)).first(above + 1)
@@ -245,7 +245,7 @@ def pade(taylor: Taylor, above: int, below: int) -> dict[str, sp.Expr]:
             found[name] = quotient.subs(split.variable, split.variable - split.origin)
     except ArithmeticError:
         raise InputError(
-            "the solution has no power series that long, so no Pade approximant",
+            "the solution has no power series that long, so no Padé approximant",
             "Ask for lower degrees, or for none.",
         ) from None
     return found
