@@ -1,7 +1,7 @@
 """A derivation as data: the record that a method writes while it computes, and that renderers read."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import sympy as sp
 
@@ -31,7 +31,7 @@ class Formula:
     boxed: bool = False
 
 
-Cell = str | int | float | sp.Basic
+Cell: TypeAlias = str | int | float | sp.Basic
 
 
 @dataclass(frozen=True)

@@ -110,7 +110,8 @@ def substitute(
             return put(node.expr).subs(list(zip(node.variables, node.point, strict=True)))
         rebuilt = node.func(*map(put, node.args))
         if isinstance(rebuilt, Caputo):
-            return _or_else(caputo(*rebuilt.args, known), rebuilt)
+            inner, t, order = rebuilt.args
+            return _or_else(caputo(inner, t, order, known), rebuilt)
         if isinstance(rebuilt, sp.Integral) and all(len(limit) == 3 for limit in rebuilt.limits):
             return _or_else(_integral(rebuilt, problem, known), rebuilt)
         return rebuilt
@@ -220,7 +221,7 @@ def record_verification(verification: Verification, derivation: Derivation) -> N
         )
     elif verification.status == "checked":
         derivation.say(
-            "Not every difference reduced to zero symbolically, but each vanishes to {} digits at every point tried.",
+            "Not every difference reduced to zero, but each vanishes to {} digits at every point tried.",
             CHECKED_DIGITS,
             tone="doubtful",
         )

@@ -95,9 +95,8 @@ def main() -> None:
             assert own is not None
             assert other is None or abs(own[2] - other[2]) <= 1e-9 * abs(own[2]), "the components differ"
             seconds, mark = (other[0], "") if other else (LIMIT_SECONDS, ">")
-            print(
-                f"{name:9}{label:11}{count:>11}{own[0]:>9.3f}{f'{mark}{seconds:.2f}':>12}{f'{mark}{seconds / own[0]:.0f}x':>9}"
-            )
+            taken, ratio = f"{mark}{seconds:.2f}", f"{mark}{seconds / own[0]:.0f}x"
+            print(f"{name:9}{label:11}{count:>11}{own[0]:>9.3f}{taken:>12}{ratio:>9}")
     long = measure(ours, "Burgers", 100)
     assert long is not None
     print(f"100 components of Burgers: {long[0]:.2f} s, {long[1]:.0f} MB at most")

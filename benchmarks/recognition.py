@@ -1,4 +1,4 @@
-"""The share of manufactured problems whose closed form is found: python -m benchmarks.recognition [COUNT [FIRST]]"""
+"""The share of manufactured problems that are recognised: python -m benchmarks.recognition [COUNT [FIRST]]"""
 
 import statistics
 import sys

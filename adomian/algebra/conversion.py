@@ -20,7 +20,7 @@ _LARGEST_TRIAL_PRIME = 2**15
 
 @dataclass
 class Survey:
-    """What has been seen of a problem's atoms. ``stale``: an earlier choice of generators proved too coarse."""
+    """What has been seen of a problem's atoms. ``stale``: an earlier choice proved too coarse."""
 
     apart: frozenset[sp.Symbol]
     exponential: bool

@@ -1,7 +1,7 @@
 """Arithmetic on ring elements: a FLINT polynomial over a product of known factors."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Union
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 import flint
 from flint.utils.flint_exceptions import DomainError
@@ -9,7 +9,7 @@ from flint.utils.flint_exceptions import DomainError
 if TYPE_CHECKING:
     from adomian.algebra.ring import Ring
 
-Poly = flint.fmpq_mpoly
+Poly: TypeAlias = flint.fmpq_mpoly
 
 # Exponents of the ring's factors, by their number.
 Denominator = dict[int, int]

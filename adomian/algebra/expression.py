@@ -48,7 +48,7 @@ def express(element: Element, factored: bool = False) -> sp.Expr:
 
 
 def _squares_below(ring: "Ring", square: Poly, poly: Poly, below: dict[int, int]) -> tuple[Poly, int]:
-    """Turn (1 - cos)(1 + cos) back into sin^2, and the like; removes the factors that it uses from ``below``."""
+    """Turn (1 - cos)(1 + cos) back into sin^2, and the like, taking those factors out of ``below``."""
     halves = [k for k in below if exact_quotient(square, ring.factors[k].numerator) is not None]
     whole = sp.prod([ring.factors[k].numerator for k in halves], start=ring.one.numerator)
     if halves and (unit := square / whole).is_constant():

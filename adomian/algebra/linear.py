@@ -58,7 +58,7 @@ def solve_square(ring: Ring, rows: list[list[Element]]) -> list[Element]:
 
 
 def coordinates(ring: Ring, elements: Sequence[Element], generators: list[int]) -> list[list[Element]]:
-    """Over a common denominator, one row for each monomial in the generators: its coefficient in each element."""
+    """One row for each monomial in the generators: its coefficients over a common denominator."""
     common = common_denominator(element.denominator for element in elements)
     tables = [
         ring.collect(ring.reduce(widened(ring, element.numerator, element.denominator, common)), generators)
@@ -69,7 +69,7 @@ def coordinates(ring: Ring, elements: Sequence[Element], generators: list[int]) 
 
 
 def solve_rows(ring: Ring, rows: list[list[Element]]) -> list[Element] | None:
-    """One solution of any system whose rows end with the right side, or None. Later unknowns are 0 if free."""
+    """One solution of a system whose rows end with the right side, or None. Free unknowns are 0."""
     shadow = Shadow(ring)
     # A spread of the rows decides the shape; every row is checked below.
     sample = rows[:: len(rows) // _MOST_ROWS + 1]

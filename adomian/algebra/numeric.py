@@ -57,7 +57,7 @@ def vectorized(expr: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callable[..., Any
 
 
 def compiled(expr: sp.Basic, symbols: tuple[sp.Symbol, ...]) -> _Function:
-    """The bare function of a sequence of arrays, for inner loops: it neither broadcasts nor hides warnings."""
+    """A function of a sequence of arrays, for inner loops: it neither broadcasts nor hides warnings."""
     import numpy as np
 
     if expr in symbols:

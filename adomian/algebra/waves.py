@@ -1,7 +1,7 @@
 """Generators for exponentials and for circular and hyperbolic functions.
 
-All multiples of one argument share a family. Any of its charts (exp; cos and sin; tan and sec) expresses every
-function of those multiples; the one nearest to what the user wrote is taken, so results keep their look.
+All multiples of one argument share a family. Any of its charts (exp; cos and sin; tan and sec) expresses
+every function of those multiples; the one nearest to what the user wrote is taken, to keep the look.
 """
 
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ Term = tuple[sp.Rational, sp.Expr]
 
 @dataclass(frozen=True)
 class Angle:
-    """cos and sin, or cosh and sinh, of one argument; ``growth`` is its exponential where that is a generator."""
+    """cos and sin, or cosh and sinh, of one argument; ``growth`` is its exponential, if a generator."""
 
     even: Element
     odd: Element

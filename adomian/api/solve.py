@@ -31,7 +31,7 @@ _ROUNDING = 1e-15
 
 
 class Solution(Result):
-    """With one unknown an attribute holds its value; for a system, a dict by name. What does not apply is None."""
+    """For a system each attribute is a dict by unknown. What does not apply is None."""
 
     def __init__(
         self, problem: Problem, answer: Answer, derivation: Derivation, timeout: float | None

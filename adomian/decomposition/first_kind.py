@@ -3,7 +3,9 @@
 import sympy as sp
 
 from adomian.algebra.fractional import abel_kernel, fractional_integral
+from adomian.algebra.zero import zero_test
 from adomian.decomposition.terms import outermost, sorted_terms
+from adomian.errors import InputError
 from adomian.problem.model import Problem
 
 _MOST_DERIVATIVES = 5
@@ -17,10 +19,21 @@ def second_kind(residual: sp.Expr, problem: Problem, x: sp.Symbol) -> sp.Expr:
     reduced = residual
     for _ in range(_MOST_DERIVATIVES):
         nodes = outermost(reduced, problem.unknowns)
-        if not all(isinstance(node, sp.Integral) and node.limits[-1][-1] == x for node in nodes):
+        if not nodes or not all(isinstance(node, sp.Integral) and node.limits[-1][-1] == x for node in nodes):
             return reduced
         if len(nodes) == 1 and abel_kernel(nodes[0].function, nodes[0].limits[0][0], x)[0] != 0:
             return _abel_inverted(reduced, nodes[0], problem, x) or residual
+        # Where the integrals are empty, what is left must vanish; differentiating would hide it if not.
+        start = nodes[0].limits[-1][1]
+        if (
+            zero_test(sorted_terms(reduced, problem.unknowns)[2].subs(x, start), problem.region).verdict
+            == "no"
+        ):
+            raise InputError(
+                f"no continuous function solves this: at {x} = {start} the two sides cannot agree",
+                "Check the known side of the equation.",
+                problem.equations[0].place,
+            )
         reduced = reduced.diff(x)
     return residual
 

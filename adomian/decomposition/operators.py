@@ -111,7 +111,7 @@ class Singular(Operator):
 
 @dataclass(frozen=True)
 class Fractional(Operator):
-    """The Caputo derivative from 0. If ``rounded``, gamma values become numbers, which keeps long sums small."""
+    """The Caputo derivative from 0. ``rounded`` makes gamma values numbers, to keep long sums small."""
 
     variable: sp.Symbol
     order: sp.Expr

@@ -87,7 +87,7 @@ def evaluated_polynomial(N: sp.Expr, components: Mapping[sp.Expr, Sequence[sp.Ex
 
 
 class GeneralPolynomials:
-    """A_n in the names u_0, u_1, u_0_x, ..., grouped as tables are: by what multiplies the later components."""
+    """A_n in the names u_0, u_1, u_0_x, ..., grouped by derivative as the tables in books are."""
 
     def __init__(self, N: sp.Expr, unknowns: Sequence[sp.Expr]) -> None:
         self._unknowns = list(unknowns)

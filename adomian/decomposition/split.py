@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import sympy as sp
 
@@ -9,6 +10,7 @@ from adomian.algebra.cases import as_steps
 from adomian.algebra.fractional import ceiling
 from adomian.algebra.limits import value_at
 from adomian.algebra.special import Caputo
+from adomian.algebra.zero import zero_test
 from adomian.decomposition.first_kind import second_kind
 from adomian.decomposition.operators import Derivatives, Fractional, Operator, Singular
 from adomian.decomposition.starting import Start, missing_conditions, origins, start_at, taylor_polynomial
@@ -160,7 +162,7 @@ def _refuse_lags(residuals: list[sp.Expr], problem: Problem, t: sp.Symbol, origi
             ):
                 raise Unsupported(
                     f"{call} reaches away from {t} = {origin}, where the initial values say nothing",
-                    f"Only proportional delays, such as {unknown.name}({t}/2) from {t} = 0, can be decomposed.",
+                    f"Only proportional delays, such as {unknown.name}({t}/2), can be decomposed.",
                     problem.equations[0].place,
                 )
 
@@ -306,6 +308,13 @@ def _derivatives(
             raise missing_conditions(problem, across, len(across.constants))
         shared = [initial.diff(x, k).subs(x, across.origin) for k in range(order)]
         own = [value - part for value, part in zip(across.values[leader.expr], shared, strict=True)]
+        for k, value in product(range(steps[-1][1]), own):
+            if zero_test(value.diff(t, k).subs(t, start.origin), problem.region).verdict == "no":
+                raise InputError(
+                    "the data on the two axes disagree where the axes cross",
+                    "Make both conditions give the same value there.",
+                    across.used[0].place,
+                )
         initial += taylor_polynomial(own, x, across.origin)
         steps.insert(0, (x, order, across.origin))
         used += across.used

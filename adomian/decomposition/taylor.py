@@ -1,4 +1,4 @@
-"""The solution's power series. It does not depend on the split, and needs no integral in the series' variable."""
+"""The solution's power series. It does not depend on the split, and needs no integral in time."""
 
 from functools import partial
 
@@ -18,7 +18,7 @@ _SWITCHES = (sp.Piecewise, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling, sp
 
 
 class Taylor:
-    """``series[name][k]`` multiplies (t - origin)^k. Asking raises ArithmeticError where there is no series."""
+    """``series[name][k]`` multiplies (t - origin)^k. Where there is none, asking is an ArithmeticError."""
 
     def __init__(self, split: Split) -> None:
         self.split = split
@@ -128,7 +128,7 @@ class Taylor:
             return self.expand(integrand).map(lambda c: self._integrator.integral(c, s, low, high))
         if abel_kernel(integrand, s, high)[0] != 0 or {low.subs(t, origin), high.subs(t, origin)} != {origin}:
             raise NoSeries
-        # With s = low + share (high - low) the limits are 0 and 1, and each coefficient a polynomial in share.
+        # With s = low + share (high - low) the limits are 0 and 1, and the integrands polynomials.
         share = sp.Dummy("share", real=True)
         scaled = self.expand(integrand.subs(s, low + share * (high - low)))
         mean = scaled.map(lambda c: self._integrator.integral(c, share, sp.S.Zero, sp.S.One))

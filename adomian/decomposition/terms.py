@@ -11,7 +11,7 @@ _HIGHEST_EXPANDED_POWER = 12
 
 
 def terms_of(expr: sp.Expr, unknowns: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """Multiplied out only as far as the unknowns require, so that sources keep the form they were typed in."""
+    """Multiplied out only as far as the unknowns require, so that sources keep their form."""
     functions = [unknown.func for unknown in unknowns]
     if not expr.has(*functions):
         return [expr]

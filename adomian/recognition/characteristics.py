@@ -1,6 +1,7 @@
 """Series that carry their initial profile along: travelling waves, phases and similarity solutions."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import sympy as sp
 
@@ -37,7 +38,7 @@ def transported(
     rows = min(_ROWS, twin.count - 1)
     if not ring.depends(u[0], space) or max(map(len, u.first(rows + 1))) > _MOST_TERMS:
         return None
-    slopes = {x: u.map(lambda c, x=x: ring.derivative(c, x)) for x in space}
+    slopes = {x: u.map(partial(ring.derivative, variable=x)) for x in space}
     columns = {(sp.S.One, name.diff(x)): slope for x, slope in slopes.items()} | {(sp.S.One, name): u}
     if not rigid:
         columns |= {(x, name.diff(x)): slope.scaled(ring.convert(x)) for x, slope in slopes.items()}
@@ -82,7 +83,7 @@ def _along_characteristics(
     functions = [driven(ring, lambda: ring.one, lambda a: a * line(name) / pace)]
     functions.append(driven(ring, lambda: ring.zero, lambda b: (b * line(name) + line(one)) / pace))
     for x in space:
-        stretch = driven(ring, lambda: ring.one, lambda a, x=x: a * line(name.diff(x), x) / pace)
+        stretch = driven(ring, lambda: ring.one, (line(name.diff(x), x) / pace).__mul__)
         functions += [stretch, (stretch * line(name.diff(x)) / pace).integral()]
     guesses = [
         first_guess(search.twin(function, _SOLVED_TERMS), sp.Function("w")(t), ALL) for function in functions
@@ -133,7 +134,7 @@ def displaced(twin: Twin, name: sp.Expr, x: sp.Symbol, given: sp.Expr) -> Found 
 
 
 def travelling_by_equation(split: Split) -> Found | None:
-    """Where there is no power series, as with u_xxt: the speed at which the initial profile solves the equation."""
+    """With no power series, as for u_xxt: the speed at which the initial profile solves the equation."""
     (name, part), *others = split.parts.items()
     if others or len(split.space) != 1 or part.unknown.diff(split.variable) != part.L:
         return None

@@ -68,9 +68,8 @@ def riccati(twin: Twin, name: sp.Expr) -> Found | None:
     speed = square_root(-spread if circular else spread)
     scale = search.ring.convert(speed) / c * (1 if circular else -1)
     centre = -b / c / 2
-    forms = _riccati_forms(
-        *map(search.express, (centre, scale, (twin.exact[0] - centre) / scale)), speed * search.t, circular
-    )
+    start = search.express((twin.exact[0] - centre) / scale)
+    forms = _riccati_forms(search.express(centre), search.express(scale), start, speed * search.t, circular)
     expr = min((book_form(form, search.ring.assumptions) for form in forms), key=size)
     law = Terms(*(search.express(weight) * name**k for k, weight in enumerate(weights) if weight))
     template = "The series of {} satisfies the Riccati equation {}, whose solution is"
@@ -120,7 +119,7 @@ def _degrees(twin: Twin, families: int) -> range:
 
 
 def first_order(twin: Twin, name: sp.Expr) -> Found | None:
-    """p u' + q u = r with polynomial coefficients: error functions, and a power or a logarithm times a fraction."""
+    """p u' + q u = r with polynomial coefficients: erf, or a power or logarithm times a fraction."""
     search, slope = twin.search, twin.derivative()
     one = search.known(sp.S.One, twin.count)
     for degree in _degrees(twin, 3):

@@ -155,7 +155,7 @@ def _general_term(found: Strands, split: Split, n: sp.Symbol, search: Search) ->
 
 
 def mittag_leffler_sum(recursion: Recursion, name: str, count: int) -> Found | None:
-    """The sum of components that are r^n t^p/Gamma(p + 1), p rising in steps; in two interleaved halves if need be."""
+    """The sum of components r^n t^p/Gamma(p + 1), p rising in steps; odd and even n apart if need be."""
     split = recursion.split
     if (found := strands(recursion, name, count)) is None or found.step == 0:
         return None
@@ -165,7 +165,10 @@ def mittag_leffler_sum(recursion: Recursion, name: str, count: int) -> Found | N
     definition = sp.Eq(
         MittagLeffler(a, b, z), sp.Sum(z**k / sp.gamma(a * k + b), (k, 0, sp.oo)), evaluate=False
     )
-    template = "From {} to {} the powers of {} rise by {}, and apart from the gamma function the coefficients are geometric. With the Mittag-Leffler function {}, the sum is"
+    template = (
+        "From {} to {} the powers of {} rise by {}, and apart from the gamma function the coefficients are "
+        "geometric. With the Mittag-Leffler function {}, the sum is"
+    )
     note = sentence(template, sub(name, k), sub(name, k + 1), split.variable, found.step, definition)
     return Found(expr, (note, Formula((split.parts[name].unknown, expr))))
 

@@ -79,7 +79,7 @@ def products(
     search = pairs[0][1].search
     names = _factor_names(search, len(pairs), name)
     found: dict[int, Found] = {}
-    missed = []
+    missed: list[int] = []
     for k, (_, series) in sorted(enumerate(pairs), key=lambda entry: len(entry[1][1].support)):
         if (guess := first_guess(series, names[k], guessers)) is not None:
             found[k] = guess

@@ -1,4 +1,4 @@
-"""Series whose coefficients obey a linear recurrence: polynomials, rational functions, sums of exponentials."""
+"""Coefficients that obey a linear recurrence: polynomials, rational functions, sums of exponentials."""
 
 from dataclasses import dataclass
 from itertools import pairwise

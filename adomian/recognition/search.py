@@ -60,7 +60,7 @@ def recognise(recursion: Recursion, taylor: Taylor, seconds: float = SECONDS) ->
     """The first guess that is verified. It uses the components computed so far, and lengthens the series."""
     problem = recursion.split.initial_problem
     stream = _guesses(recursion, taylor, seconds)
-    seen = set()
+    seen: set[tuple[sp.Expr, ...]] = set()
     while len(seen) < _MOST_CANDIDATES and seconds > 0:
         start = time.process_time()
         if (guess := attempt(seconds, lambda: next(stream, None))) is None:

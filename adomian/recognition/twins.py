@@ -43,7 +43,7 @@ def noticed(name: sp.Expr, expr: sp.Expr, template: str, *values: str | int | sp
 
 
 class Search:
-    """One ring and one shadow, for series in ``t`` about 0. ``sources`` lists functions that the problem suggests."""
+    """A ring and a shadow, for series in ``t`` about 0. ``sources`` are functions that the problem hints at."""
 
     def __init__(
         self, ring: Ring, t: sp.Symbol, sources: Callable[[], Sequence[sp.Expr]] = tuple, seed: int = 0

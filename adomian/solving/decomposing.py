@@ -27,7 +27,7 @@ from adomian.solving.two_point import (
     solved_constants,
     write_shots,
 )
-from adomian.solving.validity import breaking_points, first_zero, validity, written
+from adomian.solving.validity import pole_inside, validity, written
 from adomian.verification import Verification, record_verification, verify
 
 if TYPE_CHECKING:
@@ -99,6 +99,8 @@ class Decomposer:
             return None
         self._write_guess(found)
         solution, verification = found.guess.solution, found.verification
+        if self._split.remaining and (pole := pole_inside(solution, self._problem)) is not None:
+            return self._blown_up(pole)
         if self._split.remaining:
             rest = verify(replace(self._problem, equations=(), conditions=self._split.remaining), solution)
             verification = replace(verification, checks=verification.checks + rest.checks)
@@ -115,8 +117,19 @@ class Decomposer:
         )
         return Answer("no-solution", "adomian")
 
+    def _blown_up(self, pole: float) -> Answer | None:
+        if not self._is_unique():
+            return None
+        self._derivation.section("Result", "result")
+        self._derivation.say(
+            "The initial values fix this solution, and it breaks down near {}, before the other condition.",
+            chain(self._split.variable, "=", sp.Float(pole, 2)),
+            tone="bad",
+        )
+        return Answer("no-solution", "adomian")
+
     def _is_unique(self) -> bool:
-        """Picard's theorem needs a right side with no root of the unknown, and parameters could mend a miss."""
+        """Picard's theorem allows no root of the unknown; and a value for a parameter could mend a miss."""
         functions = [unknown.func for unknown in self._problem.unknowns]
         nonlinear = sp.Tuple(*(part.N for part in self._split.parts.values()))
         roots = [p for p in nonlinear.atoms(sp.Pow) if p.base.has(*functions) and not p.exp.is_Integer]
@@ -149,15 +162,10 @@ class Decomposer:
         )
 
     def _accepted(self, solution: Solution) -> Verification | None:
-        """The verification of a candidate for the whole problem, if it passes and has no pole between the ends."""
+        """The verification for the whole problem, if the candidate passes and has no pole between the ends."""
+        if self._split.constants and pole_inside(solution, self._problem) is not None:
+            return None
         verification = verify(self._problem, solution, stop_early=True)
-        t, domain = self._split.variable, self._problem.domains.get(self._split.variable)
-        if self._split.constants and domain and domain.low.is_number and domain.high.is_number:
-            high = domain.high if domain.high.is_finite else domain.low + 20
-            quantities = breaking_points(sp.Tuple(*solution.values()), self._problem)
-            inside = high - (high - domain.low) / 1000
-            if any(first_zero(quantity, t, domain.low, inside) is not None for quantity in quantities):
-                return None
         return verification if verification.status in ("proved", "checked") else None
 
     def _by_moments(self) -> Answer | None:
@@ -250,5 +258,5 @@ class Decomposer:
         answer = truncated(
             self._recursion, self._taylor, self._count, self._derivation, constants=self._constants
         )
-        answer.estimate = shooting_estimator(split, self._shooter and (self._shooter, shot))
+        answer.estimate = shooting_estimator(split, (self._shooter, shot) if self._shooter else None)
         return answer

@@ -1,4 +1,4 @@
-"""Fredholm equations with a separable kernel: each integral is a constant, and those solve a finite system."""
+"""Fredholm equations with a separable kernel: the integrals are constants that solve a finite system."""
 
 from dataclasses import dataclass, replace
 
@@ -153,7 +153,7 @@ def _write_convergence(
         ]
         if bounds:
             derivation.say(
-                "The series converges to this only if {}; the solution holds wherever it is finite.",
+                "The series converges only if {}; the solution holds wherever it is finite.",
                 Listed(*bounds),
             )
         return
@@ -166,7 +166,7 @@ def _write_convergence(
         )
     else:
         derivation.say(
-            f"The recursion multiplies errors by {float(growth):.3g}, so the series is no way to this solution.",
+            f"The recursion multiplies errors by {float(growth):.3g}, so the series cannot reach this.",
             tone="doubtful",
         )
         derivation.warn(

@@ -134,9 +134,7 @@ def _has_general_solution(split: Split) -> bool:
 
 def _explain_failure(miss: Miss | None, derivation: Derivation) -> None:
     if miss is None:
-        derivation.say(
-            "No closed form was recognised in the decomposition series, so the modes of the equation are used."
-        )
+        derivation.say("Decomposition gave no closed form, so the modes of the equation are used.")
         return
     derivation.say("Decomposition builds its series from the initial data alone.")
     miss.write(derivation)
@@ -175,7 +173,7 @@ def _glance(split: Split) -> Miss | None:
     if miss is None or not miss.certain:
         return None
     if len(split.space) == 1 and (found := closed_form(split, _GLANCE_SECONDS)) is not None:
-        conditions = replace(split.problem, equations=(), conditions=(miss.condition,))
+        conditions = replace(split.problem, equations=(), conditions=split.remaining)
         if (verification := verify(conditions, found.guess.solution)).failures:
             return Miss.of(verification, found.guess.solution, split.problem)
     return miss

@@ -165,9 +165,10 @@ def _extrapolated_step(
 ) -> Array:
     """Gragg's midpoint rule with Richardson extrapolation.
 
-    SciPy's adaptive solvers would stall on a batch in which some guesses blow up; fixed steps turn those to NaN.
+    SciPy's adaptive solvers would stall on a batch in which some guesses blow up; here those become NaN.
     """
-    first, row = slope(a, state), []
+    first = slope(a, state)
+    row: list[Array] = []
     for level in range(1, levels + 1):
         h = (b - a) / (2 * level)
         before, now = state, state + h * first

@@ -41,7 +41,7 @@ class Decay:
 
 
 def decay_of(sizes: list[mpmath.mpf]) -> Decay | None:
-    """From the peaks of the last three quarters about their trend, which gaps and oscillation do not disturb."""
+    """From the peaks of the last three quarters about their trend, since terms oscillate and have gaps."""
     logs = {k: float(mpmath.log(value)) for k, value in enumerate(sizes) if value}
     width = len(sizes) // 4
     blocks = [

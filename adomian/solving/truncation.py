@@ -1,4 +1,4 @@
-"""The honest answer where there is no closed form: a partial sum, its residual and where it can be trusted."""
+"""The honest answer where there is no closed form: a partial sum, its residual and its range."""
 
 import math
 from collections.abc import Callable
@@ -47,7 +47,7 @@ def truncated(
     distrust: str = "",
     constants: dict[sp.Symbol, sp.Expr] | None = None,
 ) -> Answer:
-    """``count`` components were written. ``distrust`` says why the series must give no numbers, if it must not."""
+    """``count`` components were written. ``distrust`` is a reason why the series must give no numbers."""
     split = recursion.split
     partial_sum = _partial_sum(recursion, taylor, count)
     derivation.section("Result", "result")
@@ -81,7 +81,7 @@ def _partial_sum(recursion: Recursion, taylor: Taylor, count: int) -> dict[str, 
         return recursion.partial_sum(count)
     if powers < 2:
         raise Unsupported(
-            "the first component has no closed form, and the solution has no power series at the initial point",
+            "the first component has no closed form, and there is no power series at the initial point",
             "Check that the equation and its data are regular there.",
             recursion.split.problem.equations[0].place,
         )
@@ -194,7 +194,7 @@ def _write_convergence(split: Split, taylor: Taylor, derivation: Derivation) -> 
         return math.inf
     if decay.terms >= _TELLING_TERMS // 2 and decay.bend < _DIVERGENT_BEND:
         derivation.say(
-            f"The coefficients{at} grow ever faster: the series seems to diverge, and is only asymptotic.",
+            f"The coefficients{at} grow ever faster, so the series seems to be only asymptotic.",
             *where,
         )
         derivation.warn("The series seems to have radius of convergence 0.")

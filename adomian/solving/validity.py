@@ -4,6 +4,7 @@ import sympy as sp
 
 from adomian.algebra.balls import number
 from adomian.algebra.forms import factors_of
+from adomian.algebra.limits import value_at
 from adomian.display import Listed, chain
 from adomian.problem.model import Problem
 
@@ -97,6 +98,30 @@ def _zeros(
         stays = all(first_zero(quantity, t, origin, origin + side * _SCAN_REACH) is None for side in (1, -1))
         return [] if stays else None
     return None
+
+
+def pole_inside(solution: dict[str, sp.Expr], problem: Problem) -> float | None:
+    """Roughly where a solution of an ordinary equation is unbounded strictly inside its interval."""
+    t = problem.variables[0]
+    domain = problem.domains.get(t)
+    if len(problem.variables) > 1 or not (
+        domain and domain.low.is_finite and domain.low.is_number and domain.high.is_number
+    ):
+        return None
+    high = domain.high if domain.high.is_finite else domain.low + _SCAN_REACH
+    for quantity in breaking_points(sp.Tuple(*solution.values()), problem):
+        place = first_zero(quantity, t, domain.low, high - (high - domain.low) / 1000)
+        # sin(x)/x passes through the zero of its denominator unharmed.
+        if place is not None and not _is_removable(solution, quantity, t):
+            return place
+    return None
+
+
+def _is_removable(solution: dict[str, sp.Expr], quantity: sp.Expr, t: sp.Symbol) -> bool:
+    if (slope := quantity.diff(t)).has(t):
+        return False
+    place = sp.expand(t - quantity / slope)
+    return all(value_at(expr, t, place) is not None for expr in solution.values())
 
 
 def first_zero(quantity: sp.Expr, t: sp.Symbol, start: sp.Expr, end: sp.Expr) -> float | None:

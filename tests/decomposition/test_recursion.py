@@ -80,6 +80,8 @@ def test_coupled_leading_derivatives_are_solved_for():
         (["u_tt = u_xx", "u(x,0) = x"], r"u_t\(x,0\)"),
         (["y'' = y^2", "y(0) = 1"], r"y'\(0\)"),
         (["u_xt = u", "u(x,0) = 1"], r"u\(0,t\)"),
+        (["u_xt = u", "u(x,0) = 1", "u(0,t) = 2"], "disagree"),
+        (["cos x = int(u(s), s, 0, x)"], "no continuous"),
         (["y'^2 = y", "y(0) = 1"], "highest derivative"),
         (["y'(t) = y(t - 1)", "y(0) = 1"], "proportional"),
         (["D_t^alpha y = -y", "y(0) = 1", "y'(0) = 0"], "range of alpha"),

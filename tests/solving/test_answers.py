@@ -79,6 +79,10 @@ def test_conditions_that_disagree():
     assert solve("y' = y^2", "y(0) = 1", "y(1/2) = 3").status == "no-solution"
 
 
+def test_a_condition_beyond_a_pole_is_not_met():
+    assert solve("y' = y^2", "y(0) = 1", "y(2) = -1").status == "no-solution"
+
+
 def test_the_smaller_solution_of_bratus_problem_comes_first():
     result = solve("y'' + 2e^y = 0", "y(0) = 0", "y(1) = 0", at="x=0.3")
     grid = np.linspace(0, 1, 11)
