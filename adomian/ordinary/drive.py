@@ -1,4 +1,4 @@
-"""A periodic force read from the right side, and the periodic response to it in closed form."""
+"""A periodic force read from the right side, and closed forms for sums of the responses to it."""
 
 from dataclasses import dataclass, replace
 
@@ -97,18 +97,48 @@ class Wave:
     value: sp.Expr
 
     def share(self, constraint: Constraint, series: sp.Expr) -> sp.Expr | None:
-        """The left side of the condition, if it is short and agrees in numbers with the series for it."""
+        """The left side of the condition, which the series adds up to."""
         low, period, total = self.force.low, self.force.high - self.force.low, sp.S.Zero
         if series.free_symbols:
             return None
         for weight, order, place in constraint.terms:
             inside = place - period * sp.floor((place - low) / period)
             total += weight * self.value.diff(self.x, order).subs(self.x, inside)
-        total = tidy(total)
-        exact, summed = number(total), Summed("", self.x, (), series).estimate({}).values[""]
-        if exact is None or summed is None or size(total) > _LONGEST_SUM:
+        return _confirmed(tidy(total), series)
+
+
+def rational_sum(series: sp.Expr) -> sp.Expr | None:
+    """The value of sums whose terms are rational with rational poles, by partial fractions."""
+    values = {}
+    for total in series.atoms(sp.Sum):
+        index, first, last = total.limits[0]
+        constant, summand = total.function.as_independent(index, as_Add=False)
+        if (
+            last != sp.oo
+            or series.free_symbols
+            or not summand.is_rational_function(index)
+            or summand.has(sp.pi)
+        ):
             return None
-        return total if abs(exact - summed) < _AGREEMENT * (1 + abs(exact)) else None
+        values[total] = sp.S.Zero
+        for part in sp.Add.make_args(sp.apart(summand, index)):
+            weight, fraction = part.as_independent(index, as_Add=False)
+            base, power = fraction.as_base_exp()
+            if not (slope := base.diff(index)).is_Rational or slope == 0 or power > 0:
+                return None
+            # The sum of (k + a)^-m is a polygamma function; for m = 1 the divergent parts cancel.
+            tail = sp.polygamma(-power - 1, base.subs(index, first) / slope) / sp.factorial(-power - 1)
+            values[total] += constant * weight * (-slope) ** power * tail
+    value = sp.expand(series.xreplace(values))
+    return None if value.has(sp.polygamma, sp.EulerGamma, sp.zeta) else _confirmed(tidy(value), series)
+
+
+def _confirmed(value: sp.Expr, series: sp.Expr) -> sp.Expr | None:
+    """The value, if it is short and agrees in numbers with the series."""
+    exact, summed = number(value), Summed("", sp.Dummy(), (), series).estimate({}).values[""]
+    if exact is None or summed is None or size(value) > _LONGEST_SUM:
+        return None
+    return value if abs(exact - summed) < _AGREEMENT * (1 + abs(exact)) else None
 
 
 def periodic_response(linear: Linear, force: Force, mean: sp.Expr) -> Wave | None:

@@ -1,7 +1,8 @@
 """A constant-coefficient equation under a periodic force, solved one harmonic at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -17,7 +18,14 @@ from adomian.fourier.coefficient import Coefficient
 from adomian.fourier.series import Expansion, expand_function
 from adomian.fourier.sums import first_terms, series_parts, shown_series, term
 from adomian.ordinary.constant import Root, doubtful
-from adomian.ordinary.drive import Force, Wave, periodic_response, read_force, require_clear_impulses
+from adomian.ordinary.drive import (
+    Force,
+    Wave,
+    periodic_response,
+    rational_sum,
+    read_force,
+    require_clear_impulses,
+)
 from adomian.ordinary.fitting import Row
 from adomian.ordinary.forcing import symbol_at
 from adomian.ordinary.general import Solutions
@@ -55,9 +63,8 @@ def solve_periodic(linear: Linear, derivation: Derivation) -> Answer:
 
     derivation.section("The conditions" if linear.constraints else "The general solution")
     derivation.show(linear.unknown, solutions.combined(solutions.constants, solutions.named("p")))
-    shares, sums = _shares(
-        linear, parts, None if resonant else periodic_response(linear, force, expansion.a0 / 2), derivation
-    )
+    wave = cache(lambda: None if resonant else periodic_response(linear, force, expansion.a0 / 2))
+    shares, sums = _shares(linear, parts, wave, derivation)
     rows = [
         Row(
             tuple(c.applied_to(f, x) for f in solutions.basis),
@@ -218,7 +225,7 @@ def _apart(
 
 
 def _shares(
-    linear: Linear, parts: list[sp.Expr], wave: Wave | None, derivation: Derivation
+    linear: Linear, parts: list[sp.Expr], wave: Callable[[], Wave | None], derivation: Derivation
 ) -> tuple[list[sp.Expr], dict[sp.Symbol, sp.Expr]]:
     """What the harmonics contribute to each condition, with a symbol for each sum that has no closed form."""
     names = numbered_constants(linear.taken, "ST", len(linear.constraints))
@@ -230,24 +237,20 @@ def _shares(
                 single += constraint.applied_to(part, linear.x)
             elif (summand := tidy(constraint.applied_to(part.function, linear.x), part.variables[0])) != 0:
                 infinite += sp.Sum(summand, *part.limits)
-        if infinite != 0 and wave and (whole := wave.share(constraint, single + infinite)) is not None:
-            derivation.say(
-                "Term by term, the series adds {} to {}. "
-                "The sum comes from solving the equation on one period, with periodic conditions.",
-                *(
-                    chain(Terms(*([single] if single else []), infinite), "=", whole),
-                    constraint.statement.lhs,
-                ),
-            )
-            single = whole
-        elif infinite != 0:
+        if infinite == 0:
+            shares.append(single)
+            continue
+        whole, how = rational_sum(single + infinite), "partial fractions"
+        if whole is None and (periodic := wave()):
+            whole, how = periodic.share(constraint, single + infinite), "solving the equation on one period"
+        opening, side = "Term by term, the series adds {} to {}.", constraint.statement.lhs
+        if whole is None:
             name = names[len(sums)]
             sums[name], single = infinite, single + name
-            derivation.say(
-                "Term by term, the series adds {} to {}.",
-                chain(name, "=", infinite),
-                constraint.statement.lhs,
-            )
+            derivation.say(opening, chain(name, "=", infinite), side)
+        else:
+            series, single = Terms(single, infinite) if single else infinite, whole
+            derivation.say(f"{opening} The sum is found by {how}.", chain(series, "=", whole), side)
         shares.append(single)
     return shares, sums
 

@@ -274,7 +274,7 @@ class _Waves:
         """The same problem and formula with arbitrary functions for the data."""
         line, x, t, u = self.line, self.x, self.t, self.u
         shape, travel = self._named(line.shape, "f", "phi")(x), self._function("G", "V")(x)
-        signal, load = self._function("H", "K")(t), self._function("W", "Z")(x)
+        signal, load = self._function("K", "M")(t), self._function("W", "Z")(x)
         general = _Data(shape, sp.S.Zero, sp.S.Zero, travel, signal, None)
         source = line.source
         if data.load is not None and source.has(x):
@@ -299,7 +299,7 @@ class _Waves:
         names = {
             "shape": self._function("f", "phi")(self.x),
             "travel": self._function("G", "V")(self.x),
-            "signal": self._function("H", "K")(self.t),
+            "signal": self._function("K", "M")(self.t),
             "load": self._function("W", "Z")(self.x if line.source.has(self.x) else self.t),
         }
         names = {

@@ -98,6 +98,14 @@ def test_values_and_the_printed_series(text, parameters, highest, state, step):
     )
 
 
+@pytest.mark.parametrize("stiffness", ["2", "9"])
+def test_the_constants_have_closed_forms(stiffness):
+    solution = solved(f"y'' + {stiffness}y = f(t) & {SQUARE} & {AT_REST}").solution["y"]
+    expected = marched(lambda t, y, v: square(t) - int(stiffness) * y, [0, 0], np.pi, 2)
+    # Only the harmonics are left in the sum, and those fall off like 1/n^3.
+    assert truncated(solution, {"t": 2}) == pytest.approx(expected, abs=1e-8)
+
+
 def test_a_value_of_a_parameter_may_bring_resonance():
     answer = solved(f"y'' + w^2 y = f(t) & {SQUARE} & {AT_REST}")
     expected = marched(lambda t, y, v: square(t) - 9 * y, [0, 0], np.pi, 5)
