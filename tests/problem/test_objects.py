@@ -55,6 +55,12 @@ def test_results_return_in_the_callers_symbols():
     assert [problem.assumptions.sign(symbol) for symbol in problem.parameters] == [-1, 1]
 
 
+def test_an_arbitrary_function_returns_as_the_callers():
+    own = sp.Function("f", positive=True)
+    problem = read_problem([HEAT, {u.subs(t, 0): own(2 * x)}])
+    assert problem.for_caller(problem.conditions[0].rhs) == own(2 * x)
+
+
 def test_a_complex_symbol_makes_the_unknown_complex():
     problem = read_problem([Eq(y(t).diff(t), sp.Symbol("z", complex=True) * y(t))])
     assert [part.is_real for part in (*problem.unknowns, *problem.parameters)] == [None, None]
