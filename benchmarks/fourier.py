@@ -1,7 +1,7 @@
 """Coursework functions through `fourier_series` and through `sympy.integrate` with a symbolic n.
 
-Both sets of formulas are judged by quadrature at n = 0 ... 12. Times are processor time, from an empty SymPy
-cache for each function; a run that is cut off counts as the limit, so the ratio is a lower bound.
+Both sets of formulas are judged by quadrature at n = 0 ... 12. Times are processor time, from empty
+caches for each function; a run that is cut off counts as the limit, so the ratio is a lower bound.
 
     python benchmarks/fourier.py [--limit SECONDS] [--every K]
 """
@@ -9,6 +9,7 @@ cache for each function; a run that is cut off counts as the limit, so the ratio
 import argparse
 import math
 import statistics
+import sys
 import time
 import warnings
 from collections import Counter
@@ -24,6 +25,7 @@ from scipy.integrate import quad
 from adomian import fourier_series
 from adomian.derivation import Derivation
 from adomian.fourier.exercise import Exercise, read_exercise
+from adomian.fourier.series import expand_exercise
 from adomian.notation.reader import read_point, read_problem
 from adomian.timelimit import attempt
 
@@ -64,6 +66,22 @@ def by_adomian(case: Case) -> Formulas:
     """
     found = fourier_series(*case.statements, series=case.kind, timeout=None)
     return found.a0, found.a, found.b
+
+
+def by_series_alone(exercise: Exercise) -> Formulas:
+    """From the same start as SymPy, still with the steps and the check."""
+    found = expand_exercise(exercise, Derivation(), "result")
+    return found.a0, found.a, found.b
+
+
+def forget() -> None:
+    sp.core.cache.clear_cache()
+    for name, module in list(sys.modules.items()):
+        for member in (
+            vars(module).values() if name.startswith(("adomian.algebra", "adomian.fourier")) else ()
+        ):
+            if hasattr(member, "cache_clear"):
+                member.cache_clear()
 
 
 def by_sympy(exercise: Exercise) -> Formulas:
@@ -113,7 +131,7 @@ def judge(formulas: Formulas, case: Case, wanted: list[float]) -> str:
 
 
 def timed(work: Callable[[], Formulas], limit: float, case: Case, wanted: list[float]) -> tuple[str, float]:
-    sp.core.cache.clear_cache()
+    forget()
     start = time.process_time()
     try:
         formulas = attempt(limit, work)
@@ -134,10 +152,13 @@ def main() -> None:
     cases = read_cases()[:: options.every]
     # Late imports are paid for before the clock starts, on both sides.
     by_adomian(cases[0]), by_sympy(cases[0].exercise)
-    runs: dict[str, list[tuple[str, float]]] = {"adomian": [], "sympy": []}
+    runs: dict[str, list[tuple[str, float]]] = {"adomian": [], "series": [], "sympy": []}
     for case in cases:
         wanted, exercise = reference(case), case.exercise
         runs["adomian"].append(timed(lambda case=case: by_adomian(case), options.limit, case, wanted))
+        runs["series"].append(
+            timed(lambda given=exercise: by_series_alone(given), options.limit, case, wanted)
+        )
         runs["sympy"].append(timed(lambda given=exercise: by_sympy(given), options.limit, case, wanted))
         cells = "".join(f"{run[-1][1]:7.2f} s  {run[-1][0]:20}" for run in runs.values())
         print(f"{cells}{case.kind:7}{case.statements[0]}", flush=True)
@@ -148,7 +169,8 @@ def main() -> None:
         totals[name] = sum(seconds)
         tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in OUTCOMES)
         print(f"{name:8}{tally}; total {totals[name]:.1f} s, median {statistics.median(seconds):.2f} s")
-    print(f"ratio of total times: {totals['sympy'] / totals['adomian']:.1f}x")
+    whole, alone = (totals["sympy"] / totals[name] for name in ("adomian", "series"))
+    print(f"ratio of total times: {whole:.1f}x for the whole job, {alone:.1f}x for the series alone")
 
 
 if __name__ == "__main__":

@@ -292,7 +292,7 @@ def _point(point: Any, variables: set[str]) -> dict[str, sp.Expr]:
             if isinstance(pairs, list | Mapping)
             else {}
         )
-        places = {name: _place(given.pop(name)) for name in variables & set(given)}
+        places = {name: _place(given.pop(name)) for name in variables & set(given) if given[name] != ""}
         if not places:
             raise
         return places | read_point(given)
@@ -328,7 +328,7 @@ def fourier_series(
         read = read_problem(list(problem))
         wanted = read.options.get("terms") if terms is None else terms
         highest = None if wanted is None else count_of_terms(wanted, _MOST_EXACT_TERMS)
-        asked = [at] if isinstance(at, str | Mapping) else list(at)
+        asked = list(at) if isinstance(at, list | tuple) else [at]
         names = {symbol.name for symbol in read.variables}
         points = [
             _point(point, names) for point in asked or filter(None, read.options.get("at", "").split(";"))

@@ -62,7 +62,8 @@ def _agrees(result: Coefficient, working: Working, skip: int) -> bool:
     panels = _panels(parts, working, list(breaks), max(points, key=lambda p: abs(p[n])))
     quadrature = Quadrature(f, kernel, (x, n), list(breaks.values()), point)
     return any(
-        all(
+        math.isfinite(size)
+        and all(
             a is None or abs(a - b) <= _TOLERANCE * max(size, abs(a)) + 1e-60
             for a, b in zip(wanted, values, strict=True)
         )

@@ -15,8 +15,11 @@ from adomian.algebra.quotients import expanded
 from adomian.derivation import Derivation
 from adomian.errors import InputError
 from adomian.problem.model import Definition, Domain, Problem
+from adomian.timelimit import attempt
 
 Kind = Literal["full", "sine", "cosine", "complex"]
+
+_SYMPY_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,13 @@ def read_exercise(problem: Problem, kind: str | None, derivation: Derivation) ->
     x = definition.arguments[0]
     domain = _interval(problem, definition, derivation)
     exercise = Exercise(
-        definition.value, x, domain.low, domain.high, cast(Kind, kind), problem.assumptions, definition.name
+        _carried_out(definition),
+        x,
+        domain.low,
+        domain.high,
+        cast(Kind, kind),
+        problem.assumptions,
+        definition.name,
     )
     try:
         if compare(domain.high, domain.low, problem.assumptions) <= 0:
@@ -123,6 +132,22 @@ def _definition(problem: Problem) -> Definition:
             chosen.place,
         )
     return chosen
+
+
+def _carried_out(definition: Definition) -> sp.Expr:
+    """Its value, with the sums and integrals that depend on the variable done."""
+    value = definition.value
+    for node in sorted(value.atoms(sp.Sum, sp.Integral), key=sp.count_ops, reverse=True):
+        if definition.arguments[0] in node.free_symbols and value.has(node):
+            done = attempt(_SYMPY_SECONDS, node.doit)
+            if done is None or done.has(sp.Sum, sp.Integral):
+                raise InputError(
+                    f"no closed form was found for a sum or integral in {definition.name}",
+                    "Give the function by a formula.",
+                    definition.place,
+                )
+            value = value.xreplace({node: done})
+    return value
 
 
 def _interval(problem: Problem, definition: Definition, derivation: Derivation) -> Domain:

@@ -22,6 +22,7 @@ from adomian.fourier.sums import series_parts
 
 # The square of a longer formula gives a numerical series that nobody would want to read.
 _LONGEST_SQUARED = 70
+_MOST_WRITTEN_OUT = 100
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,9 @@ def _is_complex(value: sp.Expr) -> bool:
 
 
 def _summation(terms: Coefficient, total: sp.Expr, assumptions: Assumptions) -> Summation | None:
-    if terms.is_finite or not all(isinstance(key, int) for key in terms.exceptions):
+    if terms.is_finite or not all(
+        isinstance(key, int) and key <= _MOST_WRITTEN_OUT for key in terms.exceptions
+    ):
         return None
     *head, tail = series_parts([(terms, sp.S.One)])
     k, start, _ = tail.limits[0]

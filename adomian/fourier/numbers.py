@@ -8,6 +8,7 @@ import sympy as sp
 from adomian.algebra.numeric import vectorized
 from adomian.algebra.pieces import Piece
 from adomian.algebra.quadrature import Quadrature, value_at, values_at
+from adomian.errors import InputError
 from adomian.fourier.coefficient import Coefficient
 from adomian.fourier.expansion import Expansion
 from adomian.fourier.singularities import trouble_points
@@ -63,6 +64,15 @@ def coefficient_arrays(expansion: Expansion, highest: int) -> tuple[Array, Array
     return (a, b) if expansion.function.has(sp.I) else (a.real, b.real)
 
 
+def _real_array(x: Any) -> Array:
+    import numpy as np
+
+    try:
+        return np.asarray(x, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("a series is called on real numbers", "For an exact point, use value_at.") from None
+
+
 def partial_sum_function(expansion: Expansion, a: Array, b: Array) -> Callable[[Any], Any]:
     """Horner's rule in e^(ix): one exponential a point, and memory that does not grow with the terms."""
     import numpy as np
@@ -77,7 +87,7 @@ def partial_sum_function(expansion: Expansion, a: Array, b: Array) -> Callable[[
         return total.real + a[0] / 2
 
     def partial_sum(x: Any) -> Any:
-        z = np.exp(1j * frequency * (np.atleast_1d(np.asarray(x, dtype=float)) - origin))
+        z = np.exp(1j * frequency * (np.atleast_1d(_real_array(x)) - origin))
         total = real_part(a.real, b.real, z)
         if np.iscomplexobj(a):
             total = total + 1j * real_part(a.imag, b.imag, z)
@@ -105,7 +115,7 @@ def extension_function(expansion: Expansion) -> Callable[[Any], Any]:
         )
 
     def extension(x: Any) -> Any:
-        places = np.asarray(x, dtype=float)
+        places = _real_array(x)
         return ((one_sided(places, -1) + one_sided(places, 1)) / 2)[()]
 
     return extension

@@ -63,7 +63,7 @@ def project(
         if projection and agrees_with_quadrature(projection, projection.working):
             return projection
     raise Unsupported(
-        f"the integral of {f} times {kernel} could not be confirmed by quadrature",
+        "an integral of the function could not be confirmed by quadrature",
         "It may be too large, or oscillate too fast, to check. Try smaller numbers in the function.",
     )
 

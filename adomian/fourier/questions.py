@@ -1,5 +1,7 @@
 """The steps for what an exercise asks next: convergence, Parseval's identity, a partial sum, a point."""
 
+import cmath
+
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
@@ -24,7 +26,7 @@ def record_table(expansion: Expansion, derivation: Derivation) -> None:
     n = expansion.n
     a = [*evaluated(expansion.a0, n, [0]), *coefficient_values(expansion.cosines, _TABULATED)]
     b = [0j, *coefficient_values(expansion.sines, _TABULATED)]
-    if not expansion.function.has(sp.I):
+    if not expansion.function.has(sp.I) and all(map(cmath.isfinite, a + b)):
         derivation.say("By quadrature, the first coefficients are")
         derivation.add(
             Table((n, sub("a", n), sub("b", n)), tuple((k, a[k].real, b[k].real) for k in range(len(a))))
@@ -125,7 +127,8 @@ def record_parseval(
     )
     derivation.show(left, integral, *([] if total.has(sp.Integral) else [total]))
     if total.has(sp.Integral) and not total.free_symbols and not total.has(AppliedUndef):
-        derivation.say("By quadrature, this is {}.", sp.Float(evaluated(total, n, [0])[0].real, 10))
+        if cmath.isfinite(number := evaluated(total, n, [0])[0]):
+            derivation.say("By quadrature, this is {}.", sp.Float(number.real, 10))
     elif summation and not total.has(sp.Integral):
         _record_summation(summation, "Putting in the coefficients gives", derivation)
 

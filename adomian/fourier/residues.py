@@ -8,7 +8,7 @@ from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.exponential import polynomial_coefficients, waves
 from adomian.algebra.quadrature import value_at
 from adomian.algebra.quotients import expanded, factors
-from adomian.algebra.tidy import size, tidy
+from adomian.algebra.tidy import tidy
 from adomian.derivation import Block, sentence
 from adomian.display import Listed, chain
 from adomian.fourier.generating import ANGLE, Found, Generated, M, in_sines_and_cosines
@@ -17,7 +17,7 @@ from adomian.timelimit import attempt
 _Z = sp.Dummy("z")
 _HIGHEST_DEGREE, _HIGHEST_POWER = 8, 200
 _ROOT_SECONDS = 1.0
-_LONGEST_POLE = 30
+_DEEPEST_ROOT = 2
 
 
 def _in_z(expr: sp.Expr, x: sp.Symbol, unit: sp.Expr | None = None) -> tuple[sp.Expr, sp.Expr] | None:
@@ -67,7 +67,7 @@ def by_poles(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
             if len(row) <= _HIGHEST_DEGREE + 1
             else None
         )
-        if not roots or len(roots) != len(row) - 1 or max(map(size, roots)) > _LONGEST_POLE:
+        if not roots or len(roots) != len(row) - 1 or max(map(_nesting, roots)) > _DEEPEST_ROOT:
             return None
         lead, poles = lead * row[-1] ** power, poles | dict.fromkeys(roots, power)
     sides = {pole: _is_inside(pole, assumptions) for pole in poles}
@@ -84,6 +84,10 @@ def by_poles(expr: sp.Expr, assumptions: Assumptions) -> Found | None:
         return [sentence(words, chain(sp.Symbol("z"), "=", sp.exp(sp.I * angle)), Listed(*poles))]
 
     return [(multiplier, Generated(1, forward.xreplace({M: sp.S.Zero}), forward, backward, steps))]
+
+
+def _nesting(expr: sp.Expr) -> int:
+    return int(expr.is_Pow and not expr.exp.is_Integer) + max(map(_nesting, expr.args), default=0)
 
 
 def _is_inside(pole: sp.Expr, assumptions: Assumptions) -> bool | None:

@@ -49,7 +49,7 @@ def expand_exercise(exercise: Exercise, derivation: Derivation, role: Role) -> E
     record_convention(exercise, extended, n, derivation)
     elementary = all(waves(piece.value, exercise.variable) is not None for piece in pieces)
     directly = exercise.kind == "complex" and (elementary or exercise.function.has(AppliedUndef))
-    real = _real_coefficients(exercise, pieces, n, derivation.draft() if directly else derivation)
+    real = _real_coefficients(exercise, pieces, n, None if directly else derivation)
     cosines, sines = (found or Coefficient(n, sp.S.Zero) for found in (real.a, real.b))
     projections, exponentials = [found for found in (real.a0, real.a, real.b) if found], None
     a0 = real.a0.general if real.a0 else sp.S.Zero
@@ -143,8 +143,9 @@ class _Real:
 
 
 def _real_coefficients(
-    exercise: Exercise, pieces: list[Piece], n: sp.Symbol, derivation: Derivation
+    exercise: Exercise, pieces: list[Piece], n: sp.Symbol, derivation: Derivation | None
 ) -> _Real:
+    """With no derivation, no steps are written."""
     f, x, low, high, assumptions = (
         exercise.function,
         exercise.variable,
@@ -157,19 +158,23 @@ def _real_coefficients(
     if not exercise.half_range and (symmetry := parity(exercise, pieces)):
         low, high, scale = sp.S.Zero, exercise.length / 2, 2 * scale
     cosine, sine, _ = modes(exercise, n)
-    steps = derivation.draft() if _is_own_series(exercise, pieces, symmetry, derivation) else derivation
-    if symmetry and not exercise.half_range:
-        record_symmetry(exercise, symmetry, n, steps)
-    steps.section("Coefficients")
+    steps = None if not derivation or _is_own_series(exercise, pieces, symmetry, derivation) else derivation
+    if steps:
+        if symmetry and not exercise.half_range:
+            record_symmetry(exercise, symmetry, n, steps)
+        steps.section("Coefficients")
+
+    def found(projection: Projection, name: sp.Expr) -> Projection:
+        if steps:
+            projection.record(steps, name)
+        return projection
+
     a0 = a = b = None
     if symmetry != "odd":
-        a0 = definite_integral(f, x, low, high, assumptions, scale)
-        a0.record(steps, sub("a", 0))
-        a = project(f, cosine, x, low, high, n, assumptions, scale=scale, last_resort=a0.closed)
-        a.record(steps, sub("a", n))
+        a0 = found(definite_integral(f, x, low, high, assumptions, scale), sub("a", 0))
+        a = found(project(f, cosine, x, low, high, n, assumptions, 1, scale, a0.closed), sub("a", n))
     if symmetry != "even":
-        b = project(f, sine, x, low, high, n, assumptions, scale=scale, last_resort=not a or a.closed)
-        b.record(steps, sub("b", n))
+        b = found(project(f, sine, x, low, high, n, assumptions, 1, scale, not a or a.closed), sub("b", n))
     return _Real(a0, a, b)
 
 

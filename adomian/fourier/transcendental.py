@@ -15,6 +15,7 @@ from adomian.fourier.parts import Part, Setting
 
 _Y = sp.Dummy("y", real=True)
 _ZERO = sp.S.Zero
+_HIGHEST_POWER = 40
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ def by_special_functions(piece: Piece, setting: Setting) -> Part | None:
     x = setting.x
     hard, easy = sp.sift(sp.Mul.make_args(piece.value), lambda f: waves(f, x) is None, binary=True)
     awkward, found = sp.Mul(*hard), setting.integrand_waves(sp.Mul(*easy))
-    if awkward == 1 or found is None or any(shape.rate != 0 for shape in found):
+    if (
+        awkward == 1
+        or found is None
+        or any(s.rate != 0 or len(row) > _HIGHEST_POWER for s, row in found.items())
+    ):
         return None
     for find in (_semicircle, _power, _logarithm, _gaussian):
         if rule := find(awkward, piece, setting):
@@ -136,7 +141,9 @@ def _shifted(base: sp.Expr, piece: Piece, x: sp.Symbol) -> tuple[sp.Expr, sp.Exp
 
 def _power(factor: sp.Expr, piece: Piece, setting: Setting) -> _Rule | None:
     """A half power, or a negative whole one, of a linear function."""
-    if not (factor.is_Pow and factor.exp.is_Rational and factor.exp.q <= 2):
+    if not (
+        factor.is_Pow and factor.exp.is_Rational and factor.exp.q <= 2 and abs(factor.exp) <= _HIGHEST_POWER
+    ):
         return None
     if not (shifted := _shifted(factor.base, piece, setting.x)):
         return None

@@ -76,6 +76,7 @@ def test_random_piecewise_functions_agree_with_quadrature(drawn):
         (["f(x) = sin(5x)/sin x", TURN], lambda t: np.sin(5 * t) / np.sin(t), [-pi, 0, pi]),
         (["f(x) = 1/(2 - e^(i x))", TURN], lambda t: 1 / (2 - np.exp(1j * t)), [-pi, pi]),
         (["f(x) = e^(x^2)", "-1 < x < 1"], lambda t: np.exp(t**2), [-1, 1]),
+        (["f(x) = sum(x^k, k, 1, 2)", "0 < x < 1"], lambda t: t + t**2, [0, 1]),
         (["f(x) = x - floor(x)"], lambda t: t % 1, [-0.5, 0, 0.5]),
     ],
 )
@@ -193,6 +194,8 @@ def test_no_value_where_the_function_is_unbounded():
         (["y' = y", "y(0) = 1"], {}, "not for an equation"),
         ([SQUARE], {"series": "tangent"}, "no 'tangent' series"),
         ([SQUARE], {"terms": -1}, "number of terms"),
+        ([SQUARE], {"at": 5}, "no point"),
+        (["f(x) = e^(1000 x)", TURN], {}, "could not be confirmed"),
         ([SQUARE], {"at": "y=1"}, "has no y"),
         (["f(x) = x", "0 < x < L"], {"at": "L=-1"}, "assumption"),
     ],
