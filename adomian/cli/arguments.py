@@ -2,6 +2,7 @@
 
 import os
 import re
+from typing import Any
 
 import click
 
@@ -61,7 +62,7 @@ class Seconds(click.ParamType):
     name = "seconds"
     most = 1_000_000
 
-    def convert(self, value: str | float, param: click.Parameter | None, ctx: click.Context | None) -> float:
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         seconds = click.FLOAT.convert(value, param, ctx)
         if not 0 < seconds <= self.most:
             self.fail(f"give a number of seconds above 0 and at most {self.most}.", param, ctx)

@@ -59,7 +59,7 @@ def _command(argument: str, *options: _Decorator, draws: bool = False) -> _Decor
     """A command with its own options, followed by those that all share."""
     file = click.Path(path_type=Path, readable=False)
     plot = click.option("--plot", type=file, metavar="FILE", help="Draw a picture: .png, .svg, .pdf or .gif.")
-    decorators = [
+    decorators: list[_Decorator] = [
         adomian.command(cls=StatementCommand),
         click.argument("words", nargs=-1, metavar=argument),
         *options,

@@ -4,16 +4,21 @@ import sys
 from typing import Any
 
 import click
+from IPython.core.error import UsageError
+from IPython.core.magic import no_var_expand
+from IPython.display import Image, display
 
 from adomian.cli.commands import read_request
 from adomian.cli.jobs import Job, Request, refusal
 from adomian.cli.paths import check_destinations, named_paths
 from adomian.errors import InputError, TimeLimitError
 from adomian.notation.source import Source, load
+from adomian.timelimit import run_limited
 
 
 def register(shell: Any) -> None:
-    shell.register_magic_function(run_cell, "line_cell", "adomian")
+    # Without this, IPython would take the braces of u_{xx} for a variable to fill in.
+    shell.register_magic_function(no_var_expand(run_cell), "line_cell", "adomian")
 
 
 def run_cell(line: str, cell: str | None = None) -> Any:
@@ -41,15 +46,11 @@ def run_cell(line: str, cell: str | None = None) -> Any:
         message = "interrupted"
     except Exception as error:
         message = refusal(error).error
-    from IPython.core.error import UsageError
-
     # IPython prints this one without a traceback, and still stops a run of all cells.
     raise UsageError(message) from None
 
 
 def _run(request: Request, cell: str | None) -> Any:
-    from IPython.display import display
-
     from adomian.cli.computing import compute, with_fitting_command, write_files
 
     paths = named_paths(request)
@@ -62,10 +63,11 @@ def _run(request: Request, cell: str | None) -> Any:
     job = with_fitting_command(Job(request, tuple(items)))
     result: Any = compute(job)
     output = request.output
-    write_files(job.request, result, [])
+    try:
+        run_limited(request.timeout, lambda: write_files(job.request, result, []))
+    except TimeLimitError as error:
+        raise TimeLimitError(error.seconds, result) from None
     if output.plot and output.plot.suffix.lower() in (".png", ".gif"):
-        from IPython.display import Image
-
         display(Image(filename=str(output.plot)))
     if output.form == "json":
         return result.to_dict()

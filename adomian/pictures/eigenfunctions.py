@@ -23,7 +23,8 @@ def eigenfunction_picture(problem: Problem, spectrum: Spectrum, values: Mapping[
     )
     parameters = require_values(used.free_symbols & set(problem.parameters), values)
     modes = _lowest_modes(spectrum, parameters)
-    along = np.linspace(*map(float, ends.xreplace(parameters)), _POINTS)
+    low, high = map(float, ends.xreplace(parameters))
+    along = np.linspace(low, high, _POINTS)
     name = label(problem.unknowns[0].name)
     curves = []
     for number, _, functions in modes[: _FUNCTIONS_SHOWN - len(spectrum.eigenfunctions) + 1]:

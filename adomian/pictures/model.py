@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 # "marked" joins dots by a line, "points" leaves them apart, and "stems" draws a spectrum.
 Style = Literal["solid", "dashed", "reference", "faint", "marked", "points", "stems"]
 
+View = Literal["surface", "map", "plane"]
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -62,7 +64,7 @@ class Field:
     x: ArrayLike
     y: ArrayLike
     z: ArrayLike
-    view: Literal["surface", "map", "plane"] = "map"
+    view: View = "map"
     z_range: tuple[float, float] | None = None
 
 

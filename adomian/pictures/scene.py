@@ -133,7 +133,8 @@ class Scene:
 
     @cached_property
     def is_complex(self) -> bool:
-        stated = [item.residual for item in (*self.problem.equations, *self.problem.conditions)]
+        stated = [item.residual for item in self.problem.equations]
+        stated += [item.residual for item in self.problem.conditions]
         return any(expr.xreplace(self.parameters).has(sp.I) for expr in stated)
 
     @cached_property

@@ -6,10 +6,11 @@ import numpy as np
 import sympy as sp
 
 from adomian.answer import Answer
+from adomian.ordinary.spectrum import Spectrum
 from adomian.pictures.convergence import convergence_panels
 from adomian.pictures.eigenfunctions import eigenfunction_picture
 from adomian.pictures.inputs import label
-from adomian.pictures.model import Curve, Field, Lines, Panel, Picture
+from adomian.pictures.model import Curve, Field, Lines, Panel, Picture, View
 from adomian.pictures.scene import Array, Scene, make_scene
 from adomian.pictures.windows import Window, choose_windows, round_place, round_values, visible_range
 from adomian.problem.model import Problem
@@ -29,13 +30,9 @@ _EARLY_SHARES = (0, 0.03, 0.12, 0.35, 1)
 
 
 def solution_picture(problem: Problem, answer: Answer, values: Mapping[str, sp.Expr]) -> Picture:
-    if (
-        len(problem.variables) == 1
-        and answer.modes
-        and answer.coefficients == {}
-        and answer.status != "no-solution"
-    ):
-        return eigenfunction_picture(problem, answer.modes[0], values)
+    spectrum = answer.modes[0] if answer.modes else None
+    if len(problem.variables) == 1 and isinstance(spectrum, Spectrum):
+        return eigenfunction_picture(problem, spectrum, values)
     scene = make_scene(problem, answer, values)
     windows = choose_windows(scene)
     convergence = [panel for panel in convergence_panels(scene, windows) if panel.curves]
@@ -178,7 +175,7 @@ class _Plane:
 
     def map(self, title: str, name: str, z: Array, z_range: Window | None) -> Field:
         in_proportion = 0.2 < np.ptp(self.x) / np.ptp(self.y) < 5
-        view = "plane" if in_proportion else "map"
+        view: View = "plane" if in_proportion else "map"
         return Field(title + self.held, *self.labels, name, self.x, self.y, z, view, z_range)
 
     def surface(self, title: str, name: str, z: Array) -> Field:

@@ -1,6 +1,7 @@
 """Several files in one command."""
 
 import csv
+import multiprocessing
 import os
 
 import pytest
@@ -72,6 +73,11 @@ def test_a_file_that_kills_its_worker_stops_nothing(cli, monkeypatch, forking):
         presenting, "compute", lambda job: os._exit(9) if "a.adm" in job.items[0].name else compute(job)
     )
     assert [entry["exit_status"] for entry in cli("solve", "class", "--json").data["files"]] == [2, 2, 0]
+
+
+def test_workers_can_be_spawned_as_on_macos_and_windows(cli, monkeypatch):
+    monkeypatch.setattr("adomian.cli.workers._CONTEXT", multiprocessing.get_context("spawn"))
+    assert "2/2 correct" in cli("check", "class/a.adm", "class/b.adm").out
 
 
 @pytest.mark.parametrize(
