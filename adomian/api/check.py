@@ -20,7 +20,7 @@ from adomian.render.data import json_object
 class Verdict:
     """On the claim in ``line`` of the user's text.
 
-    ``witness`` has the ``point`` where a wrong line differs, and the ``claimed`` and ``expected`` numbers there.
+    ``witness`` has the ``point`` where a wrong line differs, with the ``claimed`` and ``expected`` numbers.
     ``causes`` are the earlier lines that a "follows" goes back to.
     """
 
@@ -33,7 +33,7 @@ class Verdict:
 
 
 class CheckResult(Result):
-    """``ok`` says that every verdict is "correct"; ``first_slip`` is the line of the first that is "wrong"."""
+    """``ok`` says that every verdict is "correct"; ``first_slip`` is the first line that is "wrong"."""
 
     def __init__(self, derivation: Derivation, verdicts: list[Verdict]) -> None:
         super().__init__(derivation)

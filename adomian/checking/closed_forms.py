@@ -1,7 +1,7 @@
 """Marks for a claimed solution, which is judged by substitution and needs no method to have found one."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import sympy as sp
 
@@ -9,10 +9,10 @@ from adomian.algebra.balls import number
 from adomian.checking.comparison import Outcome, Pair, compare, compare_pairs, sample_points
 from adomian.checking.decimals import exact
 from adomian.checking.hints import difference, name_slip
-from adomian.checking.marks import SIDES, Mark, Witness, follows, joined, undecided
-from adomian.checking.partial_sums import PartialSums
+from adomian.checking.marks import FIRST_TERMS_ONLY, SIDES, Mark, Witness, follows, joined, undecided, worst
+from adomian.checking.modes.sampling import series_witness
+from adomian.checking.recursion.partial_sums import PartialSums
 from adomian.checking.references import Reference, integrated
-from adomian.checking.sampling import series_witness
 from adomian.checking.script import Line, Script
 from adomian.derivation import Sentence, sentence
 from adomian.display import Listed, chain
@@ -21,6 +21,7 @@ from adomian.problem.model import Condition, Equation, Problem, Rounded
 from adomian.verification import Check, verify
 
 _MOST_NAMED = 3
+_ANGLES = ("theta", "phi", "varphi")
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,13 @@ def substituted(problem: Problem, solution: Mapping[str, sp.Expr]) -> Substituti
     if not slots and not outcome.no:
         zero = literal.failures[0].zero
         outcome = Outcome("no", witness=Witness(zero.witness, zero.value, 0j, zero.value))
-    return Substitution(outcome, literal.failures if outcome.no else ())
+    beyond = [
+        c.statement
+        for c, pair in zip(checks, pairs, strict=True)
+        if slots and compare_pairs([pair], region).no
+    ]
+    failing = tuple(check for check in literal.failures if not beyond or check.statement in beyond)
+    return Substitution(outcome, failing if outcome.no else ())
 
 
 def _statement(statement: Equation | Condition) -> Sentence:
@@ -90,8 +97,7 @@ class ClosedForms:
         self._script, self._lines, self._sums = script, lines, sums
 
     def mark(self, line: Line) -> Mark:
-        marks = [self.judge(line, value) for value in line.values]
-        return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+        return worst(self.judge(line, value) for value in line.values)
 
     def judge(self, line: Line, value: sp.Expr) -> Mark:
         script = self._script
@@ -99,7 +105,7 @@ class ClosedForms:
         partners = self._partners(line)
         found = substituted(script.problem, partners | {line.name: value})
         if found.outcome.yes:
-            return self._bounded(line, value) or found.outcome.mark(exact(value))
+            return self._implied(value) or found.outcome.mark(exact(value))
         expected = script.quick_solution(line.name)
         if not found.outcome.no:
             return self._against(line, value, expected, found)
@@ -152,13 +158,8 @@ class ClosedForms:
             return None
         if outcome.yes:
             return outcome.mark(expected)
-        return replace(
-            undecided("It is not clear which unknown is at fault."),
-            hint=joined(
-                failure_report(found.failing, script.problem),
-                sentence("It is not clear which unknown is at fault."),
-            ),
-        )
+        report = failure_report(found.failing, script.problem)
+        return Mark("undecided", hint=joined(report, sentence("It is not clear which unknown is at fault.")))
 
     def _against(self, line: Line, value: sp.Expr, expected: sp.Expr | None, found: Substitution) -> Mark:
         """Where substitution cannot tell, the solution that was found still may."""
@@ -170,7 +171,7 @@ class ClosedForms:
             return outcome.mark(expected)
         if not found.open:
             return undecided(
-                "With its decimals as they stand it fails, and it is not clear whether rounding explains that.",
+                "It fails with its decimals as they stand, and rounding may or may not explain that.",
                 expected=expected,
             )
         hint = Sentence(
@@ -198,36 +199,37 @@ class ClosedForms:
                 Listed(*strangers),
             )
         if self._sums.is_partial_sum(line, value):
-            return sentence('These are only the first terms of the series. End the line with "+ ...".')
+            return FIRST_TERMS_ONLY
         if expected is None or expected.has(sp.Sum) or expected.free_symbols - known:
             return None
         return name_slip(value, expected, self._script.scope())
 
-    def _bounded(self, line: Line, value: sp.Expr) -> Mark | None:
-        """At the centre of a disk, or far along a strip, a problem implies that its solution stays bounded."""
+    def _implied(self, value: sp.Expr) -> Mark | None:
+        """Wrong, if it breaks a condition that goes without saying and that the series solution keeps."""
         script = self._script
-        for x, domain in script.problem.domains.items() if len(script.problem.variables) > 1 else ():
-            held = {
-                trace.point[x]
-                for condition in script.problem.conditions
-                for trace in condition.traces
-                if x in trace.point
-            }
-            ends = [end for end in (domain.low, domain.high) if end not in held]
-            if x == script.time or len(ends) != 1 or not _grows(exact(value), x, ends[0], script):
-                continue
-            try:
-                expected = next(iter((script.series_answer().solution or {}).values()), None)
-            except InputError:
-                return None
-            witness = None if expected is None else series_witness(value, expected, script.region)
-            if witness is not None:
-                hint = sentence(
-                    "It meets the equation and the stated conditions, but is unbounded as {}.",
-                    chain(x, "->", ends[0]),
-                )
-                return Mark("wrong", expected, hint, witness)
-        return None
+        breach = next(_breaches(exact(value), script), None) if len(script.problem.variables) > 1 else None
+        if breach is None:
+            return None
+        try:
+            expected = next(iter((script.series_answer().solution or {}).values()), None)
+        except InputError:
+            return None
+        witness = None if expected is None else series_witness(value, expected, script.region)
+        hint = Sentence(("It meets the equation and the stated conditions, but ", *breach.parts))
+        return None if witness is None else Mark("wrong", expected, hint, witness)
+
+
+def _breaches(value: sp.Expr, script: Script) -> Iterator[Sentence]:
+    """A solution stays bounded at the centre of a disk or far along a strip, and repeats around a circle."""
+    problem = script.problem
+    for x in problem.variables:
+        held = {trace.point[x] for c in problem.conditions for trace in c.traces if x in trace.point}
+        domain = problem.domains.get(x)
+        ends = [end for end in (domain.low, domain.high) if end not in held] if domain else []
+        if x != script.time and len(ends) == 1 and _grows(value, x, ends[0], script):
+            yield sentence("is unbounded as {}.", chain(x, "->", ends[0]))
+        if x.name in _ANGLES and not held and compare(value.subs(x, x + 2 * sp.pi), value, script.region).no:
+            yield sentence("does not repeat when {} goes once round.", x)
 
 
 def _grows(value: sp.Expr, x: sp.Symbol, end: sp.Expr, script: Script) -> bool:

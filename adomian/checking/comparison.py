@@ -1,19 +1,22 @@
-"""Whether what was claimed equals what was expected: yes by the zero test, no with a witness, or undecided."""
+"""Whether a claim equals what was expected: yes by the zero test, no with a witness, or undecided."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import cycle, islice
 from typing import Literal
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.balls import number
-from adomian.algebra.zero import CHECKED_DIGITS, zero_test
+from adomian.algebra.exponential import antiderivative
+from adomian.algebra.zero import CHECKED_DIGITS, is_zero, zero_test
 from adomian.checking.decimals import exact, fit, is_out_of_reach
 from adomian.checking.marks import Mark, Witness, undecided
 from adomian.derivation import Sentence, sentence
+from adomian.display import chain
 from adomian.problem.model import Rounded
 
 Point = dict[sp.Symbol, sp.Expr]
@@ -24,7 +27,7 @@ _DECIMAL_POINTS = 10
 
 @dataclass(frozen=True)
 class Pair:
-    """``label`` says which of several comparisons this is, such as n = 3, within a ``group`` such as the sines."""
+    """``label`` tells it from the other comparisons of its ``group``, as n = 3 does among the sines."""
 
     claimed: sp.Expr
     expected: sp.Expr
@@ -116,6 +119,8 @@ def _exactly(pair: Pair, region: Assumptions) -> Outcome:
         return UNDECIDED
     if is_undefined(claimed):
         return _differing(pair, next(sample_points(expected, region), {}))
+    if sp.Tuple(claimed, expected).atoms(AppliedUndef) and (found := _with_arbitrary_data(pair, region)):
+        return found
     zero = _zero_test(claimed - expected, region)
     if zero.verdict != "no":
         return Outcome(zero.verdict, "proof" if zero.symbolic else "numbers")
@@ -124,8 +129,49 @@ def _exactly(pair: Pair, region: Assumptions) -> Outcome:
         found = _differing(pair, point)
         if found.witness and _is_telling(found.witness):
             return found
-    rest = next(sample_points(both.xreplace(zero.witness), region), {})
+    rest = next(sample_points(both, region), {})
     return _differing(pair, rest | zero.witness, zero.value)
+
+
+def _with_arbitrary_data(pair: Pair, region: Assumptions) -> Outcome | None:
+    """A plain example of f gives a witness that can be tried by hand, and integrals that can be done."""
+    claimed, expected = exact(pair.claimed), exact(pair.expected)
+    if is_zero(claimed - expected, region):
+        return Outcome("yes")
+    call = min(sp.Tuple(claimed, expected).atoms(AppliedUndef), key=str)
+    z = sp.Symbol("z")
+    subject = sentence(
+        ", with {},", chain(call.func(*[z] * len(call.args)), "=", _example(*[z] * len(call.args)))
+    )
+    subject = Sentence((*(pair.subject.parts if pair.subject else ("it",)), *subject.parts))
+    example = replace(pair, claimed=with_examples(claimed), expected=with_examples(expected), subject=subject)
+    if (
+        not sp.Tuple(example.claimed, example.expected).has(sp.Integral)
+        and (found := _exactly(example, region)).no
+    ):
+        return replace(found, pair=pair)
+    return UNDECIDED if (claimed - expected).has(sp.Integral) else None
+
+
+def _example(*arguments: sp.Expr) -> sp.Expr:
+    return sp.exp(sum(arguments) / 2) + sum(arguments) ** 2
+
+
+def with_examples(expr: sp.Expr) -> sp.Expr:
+    """With one example in the place of every arbitrary function."""
+
+    def integrated(integral: sp.Integral) -> sp.Expr:
+        (x, *ends), *outer = integral.limits
+        primitive = antiderivative(sp.expand(integral.function), x) if len(ends) == 2 and not outer else None
+        return integral if primitive is None else primitive.subs(x, ends[1]) - primitive.subs(x, ends[0])
+
+    if not expr.atoms(AppliedUndef):
+        return expr
+    expr = expr.replace(lambda node: isinstance(node, AppliedUndef), lambda call: _example(*call.args))
+    expr = expr.replace(
+        lambda node: isinstance(node, sp.Derivative | sp.Subs), lambda node: node.doit(deep=False)
+    )
+    return expr.replace(lambda node: isinstance(node, sp.Integral), integrated)
 
 
 def _within_rounding(pairs: Sequence[Pair], literal: Outcome, region: Assumptions) -> Outcome:
@@ -145,10 +191,12 @@ def _within_rounding(pairs: Sequence[Pair], literal: Outcome, region: Assumption
             if is_out_of_reach((difference, point)):
                 return _differing(pair, point)
             samples.append((difference, point))
-    verdict = fit(samples)
-    if verdict == "yes":
+    if (reading := fit(samples)) is None:
+        return UNDECIDED
+    # In a formula, 0.5 t for 0.6 t is a slip rather than a rounding; a lone number gets the whole unit.
+    if not reading.beyond(whole_unit=not any(point for _, point in samples)):
         return Outcome("yes", "decimals")
-    return literal if verdict == "no" else UNDECIDED
+    return literal if reading.is_unique else UNDECIDED
 
 
 def _differing(pair: Pair, point: Point, difference: complex | None = None) -> Outcome:
@@ -189,6 +237,10 @@ def plain_points(expr: sp.Basic, region: Assumptions) -> Iterator[Point]:
 
 
 def _is_inside(point: Point, region: Assumptions) -> bool:
-    """A fact that ties the point to another symbol, as x < L does, could hide that it is outside."""
-    tied = [fact for fact in region.positive if fact.free_symbols & set(point)]
-    return region.admits(point) and all(fact.free_symbols <= set(point) for fact in tied)
+    """Whether the other symbols can still meet the facts that tie them to the point, as x < L does."""
+    rest = [fact.xreplace(point) for fact in region.positive if fact.free_symbols & set(point)]
+    tied = tuple(fact for fact in rest if fact.free_symbols)
+    others = tuple(fact for fact in region.positive if not fact.free_symbols & set(point))
+    return region.admits(point) and (
+        not tied or next(Assumptions(tied + others).points(()), None) is not None
+    )

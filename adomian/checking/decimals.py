@@ -1,7 +1,7 @@
 """Decimals, each of which stands for any number within one unit of its last place."""
 
 from collections.abc import Sequence
-from typing import Literal
+from dataclasses import dataclass
 
 import sympy as sp
 from flint import acb, arb, fmpq
@@ -45,27 +45,36 @@ def is_out_of_reach(sample: Sample) -> bool:
         return bool(ball.is_finite() and not ball.contains(0))
 
 
-def fit(samples: Sequence[Sample]) -> Literal["yes", "no", "undecided"]:
-    """Whether one reading of the decimals makes every sample vanish, by Gauss-Newton in units of the last place."""
+@dataclass(frozen=True)
+class Reading:
+    """By how many units each decimal has to move. Unless ``is_unique``, other moves would do too."""
+
+    shifts: dict[Rounded, float]
+    is_unique: bool
+
+    def beyond(self, whole_unit: bool) -> dict[Rounded, float]:
+        """The decimals that move too far, each with the value that it should have."""
+        reach = 1 + (_SLACK if whole_unit else -_SLACK)
+        return {
+            d: float(d.args[0] + d.args[1] * shift) for d, shift in self.shifts.items() if abs(shift) > reach
+        }
+
+
+def fit(samples: Sequence[Sample]) -> Reading | None:
+    """A reading of the decimals that makes every sample vanish, by Gauss-Newton."""
     import numpy as np
 
     decimals = sorted({d for expr, _ in samples for d in expr.atoms(Rounded)}, key=sp.default_sort_key)
     shifts = np.zeros(len(decimals))
     for _ in range(_NEWTON_STEPS):
         rows = np.array([row for sample in samples for row in _linearised(sample, decimals, list(shifts))])
-        if not len(rows):
-            return "undecided"
+        if not len(rows) or not np.isfinite(rows).all():
+            return None
         step, _, rank, _ = np.linalg.lstsq(rows[:, 1:], -rows[:, 0], rcond=1e-9)
         if abs(rows[:, 0]).max() < _SLACK / 100:
-            break
+            return Reading(dict(zip(decimals, map(float, shifts), strict=True)), rank == len(decimals))
         shifts += step
-    else:
-        return "undecided"
-    # In a formula, 0.5 t for 0.6 t is a slip rather than a rounding; a lone number gets the whole unit.
-    reach = 1 + (-_SLACK if any(point for _, point in samples) else _SLACK)
-    if abs(shifts).max() < reach:
-        return "yes"
-    return "no" if rank == len(decimals) else "undecided"
+    return None
 
 
 def _linearised(sample: Sample, decimals: list[Rounded], shifts: list[float]) -> list[list[float]]:

@@ -18,7 +18,7 @@ LARGE = sp.Dummy("m", integer=True, positive=True)
 
 @dataclass(frozen=True)
 class Formula:
-    """``value`` at k belongs to n = ``step`` * k + ``offset``, for k from ``first``. A case may leave n out."""
+    """``value`` at k >= ``first`` belongs to n = ``step`` * k + ``offset``. Its cases may leave n out."""
 
     value: sp.Expr
     k: sp.Symbol
@@ -88,7 +88,7 @@ class Formula:
 def every_n(
     formulas: Collection[Formula], first: int, large: sp.Symbol = LARGE, tried: int = _TRIED
 ) -> list[sp.Expr]:
-    """Each small n by itself, then each residue of the large n in symbols: together, every n from ``first``."""
+    """Every n from ``first``: each small one by itself, then each residue of the large ones in symbols."""
     period = lcm(*(formula.period for formula in formulas))
     last = max([first + tried, *(formula.settled + period for formula in formulas)])
     if last > _MOST_TRIED:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -10,10 +9,10 @@ import sympy as sp
 from adomian.algebra.balls import number
 from adomian.checking.comparison import compare
 from adomian.checking.decimals import exact
-from adomian.checking.marks import Mark, Witness, follows, lines_named
+from adomian.checking.marks import Mark, Witness, follows, lines_named, worst
+from adomian.checking.numbers import against_exact, against_number
 from adomian.checking.references import require_resolved
 from adomian.checking.script import Line, Script
-from adomian.checking.values import against_exact, against_number
 from adomian.derivation import Derivation, sentence
 from adomian.errors import Unsupported
 from adomian.problem.model import Rounded
@@ -30,12 +29,13 @@ class Grid:
     def __init__(self, script: Script, read_number: ReadNumber) -> None:
         self._script, self._read_number = script, read_number
         self._points: dict[Line, Point] = {}
+        # Options that are missing or bad refuse the whole script rather than each line.
+        self._marker = _grid_marker(script, read_number) if script.about("grid") else None
 
-    @cached_property
+    @property
     def marker(self) -> "GridMarker":
-        from adomian.differences.marking import GridMarker
-
-        return GridMarker(self._script.problem, self._read_number)
+        assert self._marker is not None
+        return self._marker
 
     def mark(self, line: Line) -> Mark:
         point = self._point(line)
@@ -49,8 +49,7 @@ class Grid:
         if not math.isfinite(update.value):
             raise Unsupported("the scheme is unstable, and has overflowed by then")
         self._points[line] = point
-        marks = [self._against(require_resolved(value), update.value) for value in line.values]
-        mark = next((one for one in marks if one.verdict != "correct"), marks[-1])
+        mark = worst(self._against(require_resolved(value), update.value) for value in line.values)
         if mark.verdict != "wrong":
             return mark
         used = [latest[place] for place in update.used]
@@ -66,7 +65,7 @@ class Grid:
                 )
             numbers = tuple(other.number for other in used)
             hint = sentence(
-                "The step is right, but the rounding in {} has grown past this line's last place: carry more digits. {}.",
+                "The step is right, but the rounding in {} has grown: carry more digits. {}.",
                 lines_named(numbers),
                 update.text,
             )
@@ -134,3 +133,10 @@ class Grid:
         if claimed.has(Rounded) or own is None:
             return against_number(claimed, complex(value), 0.0, self._script)
         return Mark("wrong", sp.Float(value, 10), witness=Witness({}, own, complex(value), own - value))
+
+
+def _grid_marker(script: Script, read_number: ReadNumber) -> "GridMarker":
+    # Loaded late, since it brings in NumPy.
+    from adomian.differences.marking import GridMarker
+
+    return GridMarker(script.problem, read_number)

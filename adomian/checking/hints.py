@@ -14,13 +14,16 @@ import sympy as sp
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.balls import number
+from adomian.algebra.expression import size
+from adomian.algebra.forms import shortened
 from adomian.algebra.tidy import tidy
-from adomian.checking.comparison import Point, same, sample_points
-from adomian.checking.decimals import exact
+from adomian.checking.comparison import Point, same, sample_points, with_examples
+from adomian.checking.decimals import exact, fit
+from adomian.checking.marks import joined
 from adomian.derivation import Sentence, sentence
 from adomian.errors import InputError
+from adomian.problem.model import Rounded
 from adomian.timelimit import attempt
-from adomian.verification import shortened, size
 
 # What a known slip would have given, and its name.
 Suspect = tuple[sp.Expr, Sentence]
@@ -33,7 +36,7 @@ _INDICES = (2, 3, 5, 4, 7, 9, 6)
 
 @dataclass(frozen=True)
 class Scope:
-    """``time`` is the variable whose factors are called time factors, and ``n`` the index, if there are such."""
+    """``time`` is the variable whose factors are called time factors, and ``n`` the index, if any."""
 
     region: Assumptions
     variables: tuple[sp.Symbol, ...] = ()
@@ -57,7 +60,13 @@ def name_slip(
 ) -> Sentence | None:
     def work() -> Sentence | None:
         probe = _Probe(exact(claimed), exact(expected), scope)
-        return _sign(probe) or _suspected(claimed, suspects, scope) or _by_ratio(probe) or _by_terms(probe)
+        return (
+            _sign(probe)
+            or _misrounded(claimed - expected, probe)
+            or _suspected(claimed, suspects, scope)
+            or _by_ratio(probe)
+            or _by_terms(probe)
+        )
 
     return attempt(_SECONDS, work)
 
@@ -73,7 +82,8 @@ class _Probe:
 
     def constant(self, top: sp.Expr, bottom: sp.Expr) -> complex | None:
         """The ratio, if it is the same at every point where both are finite and not both zero."""
-        ratios = []
+        ratios: list[complex] = []
+        top, bottom = with_examples(top), with_examples(bottom)
         for point in self.points:
             above, below = number(top, point), number(bottom, point)
             if above is None or below is None or above == below == 0:
@@ -89,7 +99,7 @@ class _Probe:
 
     def monomial(self, top: sp.Expr, bottom: sp.Expr) -> sp.Expr | None:
         """The ratio as a simple number times powers of the symbols and a simple function of n."""
-        ratio = top / bottom
+        ratio = with_examples(top / bottom)
         base = next((point for point in self.points if number(ratio, point)), None)
         if base is None:
             return None
@@ -138,6 +148,16 @@ def _sign(probe: _Probe) -> Sentence | None:
     return sentence("The sign is wrong.") if probe.is_ratio(probe.claimed, probe.expected, -1) else None
 
 
+def _misrounded(gap: sp.Expr, probe: _Probe) -> Sentence | None:
+    reading = fit([(gap, point) for point in probe.points]) if gap.has(Rounded) else None
+    off = reading.beyond(whole_unit=False) if reading and reading.is_unique else {}
+    if not off or any(abs(value - decimal.args[0]) > abs(value) / 5 for decimal, value in off.items()):
+        return None
+    return joined(
+        *(sentence("The decimal {} should be {}.", decimal, f"{value:.6g}") for decimal, value in off.items())
+    )
+
+
 def _suspected(claimed: sp.Expr, suspects: Iterable[Suspect], scope: Scope) -> Sentence | None:
     try:
         return next((name for value, name in suspects if same(claimed, value, scope.region)), None)
@@ -148,8 +168,10 @@ def _suspected(claimed: sp.Expr, suspects: Iterable[Suspect], scope: Scope) -> S
 def _by_ratio(probe: _Probe) -> Sentence | None:
     claimed, expected, scope = probe.claimed, probe.expected, probe.scope
     if expected == 0 or claimed == 0:
-        return sentence("This should vanish." if expected == 0 else "This does not vanish.")
+        return sentence("It should be 0.") if expected == 0 else sentence("It should be {}, not 0.", expected)
     ratio = probe.monomial(claimed, expected)
+    if ratio == 1:
+        return None
     if ratio is not None and not (ratio.is_Rational and max(abs(ratio.p), ratio.q) > 720):
         return _factor_slip(ratio)
     if scope.n is not None:
@@ -166,13 +188,19 @@ def _with_parity_swapped(expr: sp.Expr, n: sp.Symbol) -> sp.Expr:
 
 
 def _factor_slip(ratio: sp.Expr) -> Sentence:
-    sign = "The sign is wrong, and a" if ratio.could_extract_minus_sign() else "A"
-    ratio = -ratio if ratio.could_extract_minus_sign() else ratio
+    """``ratio`` is what was claimed over what was expected."""
+    signs = sp.Mul(*(factor for factor in sp.Mul.make_args(ratio) if factor.is_Pow and factor.base == -1))
+    if signs != 1:
+        return sentence(
+            "It is off by a factor {}: check which terms are negative.",
+            signs / ratio.xreplace(dict.fromkeys(sp.Mul.make_args(signs), sp.S.One)),
+        )
+    sign = "The sign is wrong. " if ratio.could_extract_minus_sign() else ""
+    ratio = -ratio if sign else ratio
     top, bottom = sp.fraction(ratio)
-    if bottom == 1 or top == 1:
-        words = " factor {} is missing." if top == 1 else " factor {} is too many: divide by it."
-        return sentence(sign + words, bottom if top == 1 else top)
-    return sentence(sign + " factor {} is missing: multiply by it.", 1 / ratio)
+    if bottom == 1:
+        return sentence(sign + "It is too large by a factor {}.", top)
+    return sentence(sign + "A factor {} is missing.", 1 / ratio)
 
 
 def _stray_factor(probe: _Probe) -> Sentence | None:
@@ -237,6 +265,10 @@ def _missing_terms(probe: _Probe, theirs: Sequence[sp.Expr]) -> Sentence | None:
 
 def _general_factor(probe: _Probe) -> Sentence | None:
     ratio = tidy(sp.powsimp(probe.expected / probe.claimed), probe.scope.n)
-    if ratio.free_symbols and size(ratio) < min(size(difference(probe.claimed, probe.expected)), 20):
-        return sentence("A factor {} is missing: multiply by it.", ratio)
+    if (
+        ratio.free_symbols
+        and not ratio.is_Add
+        and size(ratio) < min(size(difference(probe.claimed, probe.expected)), 20)
+    ):
+        return sentence("A factor {} is missing.", ratio)
     return None

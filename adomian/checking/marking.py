@@ -3,29 +3,24 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from adomian import progress
-from adomian.checking.ansatz import Ansatz
 from adomian.checking.closed_forms import ClosedForms
-from adomian.checking.coefficients import Coefficients
-from adomian.checking.comparison import same
-from adomian.checking.components import Components
-from adomian.checking.eigenvalues import EIGENVALUE_NAMES, Eigenvalues
 from adomian.checking.grid import Grid, ReadNumber
 from adomian.checking.marks import Mark, undecided
-from adomian.checking.partial_sums import PartialSums
+from adomian.checking.modes.eigenvalues import Eigenvalues
 from adomian.checking.power_series import mark_power_series
-from adomian.checking.references import integer, require_resolved
-from adomian.checking.script import Line, Script
-from adomian.checking.series import Series
+from adomian.checking.recursion.components import Components
+from adomian.checking.recursion.partial_sums import PartialSums
+from adomian.checking.script import Line, Script, Topic
 from adomian.checking.statements import mark_statement
-from adomian.checking.subjects import FourierSubject, SolutionSubject, Subject
-from adomian.checking.topics import topic
-from adomian.checking.values import Values, against_exact
-from adomian.derivation import Derivation, sentence
-from adomian.errors import InputError, Unsupported
+from adomian.checking.topics import classify
+from adomian.checking.values import Values
+from adomian.derivation import Derivation
+from adomian.errors import InputError
 from adomian.problem.model import At, Condition, Equation, Problem
 from adomian.timelimit import attempt
 
@@ -33,6 +28,13 @@ _SECONDS_FOR_A_LINE = 12.0
 
 # SymPy reports mathematics that it cannot handle with any of these.
 _FAILURES = (ArithmeticError, NotImplementedError, TypeError, ValueError)
+
+
+_TOO_SLOW = undecided("It could not be decided in the time allowed for one line.")
+_OWN_NAME = undecided("The problem gives this name no value. Other lines that use it take it from here.")
+
+if TYPE_CHECKING:
+    from adomian.checking.modes.modal import Modal
 
 
 def marked_lines(problem: Problem, read_number: ReadNumber, derivation: Derivation) -> Iterator[Line]:
@@ -71,13 +73,12 @@ def _as_nonlinear_problem(problem: Problem) -> Problem | None:
 def _exercise(problem: Problem, read_number: ReadNumber, derivation: Derivation) -> Iterator[Line]:
     """On 0 < x < L with no kind stated, the user's lines may show that they mean a half-range series."""
     best = _Markers(problem, read_number)
-    subject = best.subject
-    assert isinstance(subject, FourierSubject)
-    for warning in subject.steps.warnings:
+    subject = best.modal.subject
+    for warning in subject.warnings:
         derivation.warn(warning)
     is_open = (
         "series" not in problem.options
-        and subject.expansion.exercise.low == 0
+        and subject.bases[0].low == 0
         and not any(d.period for d in problem.definitions)
     )
     if not is_open:
@@ -93,11 +94,13 @@ def _exercise(problem: Problem, read_number: ReadNumber, derivation: Derivation)
                 chosen, name = other, kind
     if chosen is not full:
         derivation.warn(
-            f'Your lines were marked as the half-range {name} series. Add "series: full" if you meant the full one.'
+            f"Your lines were marked as the half-range {name} series. "
+            'Add "series: full" if you meant the full one.'
         )
     elif _faults(full):
         derivation.warn(
-            'Your lines were marked as the full series. Add "series: sine" or "series: cosine" if you meant a half-range one.'
+            "Your lines were marked as the full series. "
+            'Add "series: sine" or "series: cosine" if you meant a half-range one.'
         )
     yield from chosen
 
@@ -129,139 +132,71 @@ def _explains_better(lines: list[Line], rival: list[Line], full: list[Line]) -> 
 class _Markers:
     def __init__(self, problem: Problem, read_number: ReadNumber) -> None:
         self._script = script = Script(problem)
-        for line in script.lines:
-            line.topic = self._topic(line)
-            if line.topic == "name" or (
-                line.topic == "eigenvalue"
-                and line.name not in (*EIGENVALUE_NAMES, *script.unknowns)
-                and line.is_general
-            ):
-                script.abbreviate(line)
-            if line.topic == "eigenvalue" and line.index is None:
-                line.index = integer("n")
-        self._components = Components(script, self._about("component"))
+        classify(script)
+        self._components = Components(script, script.about("component"))
         self._sums = PartialSums(script, self._components)
-        self._closed_forms = ClosedForms(script, self._about("closed form"), self._sums)
+        self._closed_forms = ClosedForms(script, script.about("closed form"), self._sums)
         self._values = Values(script, self._sums)
-        self._eigenvalues = Eigenvalues(script, self._about("eigenvalue"))
+        self._eigenvalues = Eigenvalues(script, script.about("eigenvalue"))
         self._grid = Grid(script, read_number)
-        if self._about("grid"):
-            self._grid.marker  # noqa: B018 (options that are missing refuse the whole script)
 
     def run(self) -> Iterator[Line]:
         lines = self._script.lines
         for done, line in enumerate(lines):
             progress.report("marking", done, len(lines))
-            line.mark = attempt(_SECONDS_FOR_A_LINE, partial(self._guarded, line)) or undecided(
-                "It could not be decided in the time allowed for one line."
-            )
+            line.mark = attempt(_SECONDS_FOR_A_LINE, partial(self._guarded, line)) or _TOO_SLOW
             yield line
 
     @cached_property
-    def subject(self) -> Subject:
-        script = self._script
-        return SolutionSubject(script, script.series_answer()) if script.unknowns else FourierSubject(script)
+    def modal(self) -> "Modal":
+        # Loaded late: a script on components never needs the Fourier code.
+        from adomian.checking.modes.modal import Modal
 
-    @cached_property
-    def _ansatz(self) -> Ansatz:
-        return Ansatz(self._script, self.subject)
-
-    @cached_property
-    def _coefficients(self) -> Coefficients:
-        return Coefficients(
-            self._script, self.subject, self._ansatz, self._about("coefficient"), self._about("series")
-        )
-
-    def _about(self, *topics: str) -> list[Line]:
-        return [line for line in self._script.lines if line.topic in topics]
-
-    def _topic(self, line: Line) -> str:
-        try:
-            return topic(line, self._script)
-        except Unsupported:
-            return "partial sum"
+        return Modal(self._script)
 
     def _guarded(self, line: Line) -> Mark:
         try:
-            return self._marker(line.topic)(line)
+            return self._unless_strange(line, self._marker(line.topic)(line))
         except InputError as refusal:
-            return Mark(
-                "undecided",
-                hint=sentence(
-                    "{}", f"This line could not be checked: {refusal.cause}. {refusal.remedy}".strip()
-                ),
+            return undecided(
+                "This line could not be checked: {}", f"{refusal.cause.rstrip('.')}. {refusal.remedy}".strip()
             )
         except _FAILURES:
             return undecided("The value to compare it with could not be worked out.")
 
-    def _marker(self, topic: str) -> Callable[[Line], Mark]:
+    def _unless_strange(self, line: Line, mark: Mark) -> Mark:
+        """A name that the problem lacks, such as L for a length of 1, may have just the right value."""
+        if mark.verdict != "wrong" or mark.witness is None or line.topic == "closed form":
+            return mark
+        problem = self._script.problem
+        used = sp.Tuple(*line.values).free_symbols & set(mark.witness.point)
+        strangers = sorted(
+            (s for s in used - {*problem.variables, *problem.parameters} if not s.is_integer), key=str
+        )
+        if not strangers:
+            return mark
+        words = "The problem does not mention {}. Write its value, or define it in the problem."
+        return undecided(words, strangers[0], expected=mark.expected)
+
+    def _marker(self, topic: Topic) -> Callable[[Line], Mark]:
         script, values = self._script, self._values
-        markers: dict[str, Callable[[Line], Mark]] = {
+        if topic in ("coefficient", "series", "series value"):
+            return self.modal.mark
+        markers: dict[Topic, Callable[[Line], Mark]] = {
             "component": self._components.mark,
             "partial sum": self._sums.mark,
             "closed form": self._closed_forms.mark,
             "power series": lambda line: mark_power_series(
                 line, script, self._closed_forms, self._components
             ),
-            "coefficient": lambda line: self._coefficients.mark(line),
-            "series": lambda line: Series(script, self.subject, self._ansatz, self._coefficients).mark(line),
             "eigenvalue": self._eigenvalues.mark,
-            "value": values.at_point if script.unknowns else self._series_value,
+            "value": values.at_point,
             "steady": values.steady,
+            "relation": lambda line: values.of(line, script.unknowns[line.name], line.values),
             "no solution": lambda _: values.no_solution(),
             "grid": self._grid.mark,
             "scheme": self._grid.scheme_constant,
             "statement": lambda line: mark_statement(line, script, self._components, values),
-            "name": lambda _: undecided(
-                "The problem gives this name no value. Other lines that use it take it from here."
-            ),
+            "name": lambda _: _OWN_NAME,
         }
         return markers[topic]
-
-    def _series_value(self, line: Line) -> Mark:
-        """What the series converges to, or the function's own value where that is defined and differs."""
-        from adomian.fourier.identities import value_at_point
-        from adomian.fourier.smoothness import Smoothness
-
-        subject, script = self.subject, self._script
-        assert isinstance(subject, FourierSubject)
-        expansion = subject.expansion
-        if len(line.claim.arguments) != 1 or line.claim.arguments[0].has(expansion.variable):
-            raise Unsupported("the function is checked at a single point")
-        (place,) = line.claim.arguments
-        claimed = require_resolved(line.value)
-        if line.order is not None:
-            return against_exact(
-                line,
-                claimed,
-                sp.Add(*expansion.partial_terms(line.order)).subs(expansion.variable, place),
-                script,
-            )
-        found = value_at_point(expansion, Smoothness(expansion), place)
-        if found.value is None:
-            raise Unsupported("the series has no finite sum there")
-        mark = against_exact(line, claimed, found.value, script)
-        if mark.verdict == "wrong" and found.left != found.right:
-            own = expansion.function.subs(expansion.variable, place)
-            if (
-                line.name == expansion.exercise.name
-                and expansion.function.has(sp.Piecewise)
-                and not own.has(sp.nan)
-                and same(claimed, own, script.region)
-            ):
-                return Mark(
-                    "correct",
-                    own,
-                    sentence(
-                        "That is the function's own value; its series converges to {} there.", found.value
-                    ),
-                )
-            return replace(
-                mark,
-                hint=sentence(
-                    "At a jump the series converges to the mean of the two limits, {} and {}.",
-                    found.left,
-                    found.right,
-                ),
-            )
-        return mark

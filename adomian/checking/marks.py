@@ -1,5 +1,6 @@
 """What is said of one line."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,6 +11,7 @@ from adomian.derivation import Sentence, sentence
 Kind = Literal["correct", "wrong", "follows", "undecided"]
 
 SIDES = sentence("the two sides")
+FIRST_TERMS_ONLY = sentence('These are only the first terms of the series. End the line with "+ ...".')
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Witness:
 
     @property
     def are_sides(self) -> bool:
-        return self.subject == SIDES
+        return self.subject is not None and self.subject.parts[0] == SIDES.parts[0]
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,15 @@ class Mark:
 
     def adding(self, remark: Sentence | None) -> "Mark":
         return replace(self, hint=joined(self.hint, remark))
+
+
+def worst(marks: Iterable[Mark]) -> Mark:
+    """A chain of equal things is as good as its worst side; if all are correct, the last speaks for it."""
+    found = list(marks)
+    flawed = [
+        mark for verdict in ("wrong", "undecided", "follows") for mark in found if mark.verdict == verdict
+    ]
+    return flawed[0] if flawed else found[-1]
 
 
 def joined(*sentences: Sentence | None) -> Sentence | None:

@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import sympy as sp
 
+from adomian.algebra.forms import shortened
 from adomian.checking.closed_forms import ClosedForms
 from adomian.checking.comparison import sample_points
-from adomian.checking.components import Components
 from adomian.checking.decimals import exact
-from adomian.checking.harmonics import spread
-from adomian.checking.marks import Mark, Witness, undecided
-from adomian.checking.partial_sums import PartialSums
+from adomian.checking.marks import Mark, Witness, undecided, worst
+from adomian.checking.modes.harmonics import spread
+from adomian.checking.modes.sampling import smoothed
+from adomian.checking.recursion.components import Components
+from adomian.checking.recursion.partial_sums import PartialSums
+from adomian.checking.recursion.summation import summed
 from adomian.checking.references import Reference, integer
-from adomian.checking.sampling import smoothed
 from adomian.checking.script import Line, Script
-from adomian.checking.summation import summed
 from adomian.derivation import sentence
 from adomian.errors import Unsupported
 
@@ -23,8 +24,7 @@ _N = integer("n")
 
 def mark_power_series(line: Line, script: Script, closed_forms: ClosedForms, components: Components) -> Mark:
     """Summed and substituted where that can be done, else matched with the components term by term."""
-    marks = [_side(line, value, script, closed_forms, components) for value in line.values]
-    return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+    return worst(_side(line, value, script, closed_forms, components) for value in line.values)
 
 
 def _side(
@@ -52,7 +52,7 @@ def _side(
     mark = closed_forms.judge(line, closed)
     if mark.verdict == "undecided":
         return _as_general_term(line, value, script, components)
-    return mark.adding(sentence("The series sums to {}.", closed))
+    return mark.adding(sentence("The series sums to {}.", shortened(closed)))
 
 
 def _closed(value: sp.Expr) -> sp.Expr | None:
@@ -80,7 +80,7 @@ def _as_general_term(line: Line, value: sp.Expr, script: Script, components: Com
         raise Unsupported("this series could not be summed")
     weight, total = sums[0]
     (k, first, _), head = total.limits[0], sp.Add(*(term for term in terms if not term.has(sp.Sum)))
-    term = weight * total.function.xreplace({k: _N + first - (head != 0)})
+    term = weight * total.function.xreplace({k: _N + first - int(head != 0)})
     general = term if head == 0 else sp.Piecewise((head, sp.Eq(_N, 0)), (term, True))
     probe = replace(line, index=_N, values=(general,), topic="component")
     alone = Components(script.with_lines([probe]), [probe])

@@ -154,7 +154,7 @@ def require_resolved(expr: sp.Expr) -> sp.Expr:
 
 
 def integrated(expr: sp.Expr, problem: Problem, region: Assumptions, first: int | None = 1) -> sp.Expr:
-    """With its definite integrals carried out where possible, for an index from ``first`` if they hold one."""
+    """With its definite integrals carried out where possible; an index in them runs from ``first``."""
 
     def value(integral: sp.Integral) -> sp.Expr:
         integral = exact(integral)
@@ -180,9 +180,22 @@ def _between_constants(integral: sp.Integral, assumptions: Assumptions, first: i
         if not indices:
             return definite_integral(integral.function, x, low, high, assumptions, last_resort=False).general
         n = indices[0] if first is None else sp.Symbol(indices[0].name, integer=True, positive=True)
-        f, kernel = integral.function.xreplace({indices[0]: n}).as_independent(n, as_Add=False)
+        f, kernel = _with_kernel(integral.function.xreplace({indices[0]: n}), n)
+        if kernel.has(sp.Piecewise):
+            return integral
         return project(f, kernel, x, low, high, n, assumptions, first, last_resort=False).formula.xreplace(
             {n: indices[0]}
         )
     except Unsupported:
         return integral
+
+
+def _with_kernel(integrand: sp.Expr, n: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """The factor that is free of n, and the rest. SymPy has multiplied the rest into each piece."""
+    if isinstance(integrand, sp.Piecewise):
+        cases = [(*value.as_independent(n, as_Add=False), test) for value, test in integrand.args]
+        kernels = {kernel for weight, kernel, _ in cases if weight != 0}
+        if len(kernels) == 1:
+            return sp.Piecewise(*((weight, test) for weight, _, test in cases)), kernels.pop()
+    weight, kernel = integrand.as_independent(n, as_Add=False)
+    return weight, kernel

@@ -7,34 +7,31 @@ import sympy as sp
 
 from adomian.checking.marks import Kind, Mark, Witness, joined, lines_named
 from adomian.checking.script import Line
-from adomian.derivation import Derivation, Sentence, Tone, sentence
+from adomian.derivation import Derivation, Relation, Sentence, Tone, sentence
 from adomian.display import DOTS, Listed, Terms, chain, sub
 from adomian.problem.model import Claim
 
 _TONES: dict[Kind, Tone] = {"correct": "good", "wrong": "bad", "follows": "doubtful", "undecided": "doubtful"}
 
 
+_OTHERS: dict[Kind, str] = {"follows": "Wrong only through an earlier line", "undecided": "Not decided"}
+
+
 def record_line(line: Line, mark: Mark, derivation: Derivation) -> None:
     claim, tone = line.claim, _TONES[mark.verdict]
-    note = sentence("line {}: {}", line.number, mark.verdict, tone=tone)
-    if not claim.values:
-        derivation.add(sentence("{} ({})", claim.name.capitalize(), "".join(map(str, note.parts)), tone=tone))
+    label = f"line {line.number}: {mark.verdict}"
+    if claim.values:
+        *sides, last = [*([_head(claim)] if claim.name else []), *claim.values]
+        relation: Relation = "approx" if claim.approximate else "="
+        last = Terms(last, DOTS) if claim.continues else last
+        derivation.show(*sides, last, relation=relation, note=sentence(label, tone=tone))
+        # A general term has no expected formula; its hint names the component at which it fails.
+        has_expected = mark.expected is not None and not (line.is_general and line.topic == "component")
+        if mark.verdict in ("wrong", "follows") and has_expected:
+            derivation.show(sides[0], mark.expected, note="expected")
     else:
-        sides = list(claim.values)
-        if claim.continues:
-            sides[-1] = Terms(sides[-1], DOTS)
-        head = [_head(claim)] if claim.name else []
-        derivation.show(*head, *sides, relation="approx" if claim.approximate else "=", note=note)
-        if (
-            mark.verdict in ("wrong", "follows")
-            and mark.expected is not None
-            and not line.is_general
-            or mark.verdict == "wrong"
-            and mark.expected is not None
-            and line.topic != "component"
-        ):
-            derivation.show((head or sides)[0], mark.expected, note="expected")
-    if explanation := joined(mark.hint, witness_sentence(mark.witness) if mark.verdict == "wrong" else None):
+        derivation.say("{} ({})", claim.name.capitalize(), label, tone=tone)
+    if explanation := joined(mark.hint, _witness(mark.witness) if mark.verdict == "wrong" else None):
         derivation.add(explanation)
 
 
@@ -57,7 +54,7 @@ def _as_typed(value: sp.Expr) -> sp.Expr:
     return sp.Float(value, 15) if value.is_Rational and value.q > 2 and 10**9 % value.q == 0 else value
 
 
-def witness_sentence(witness: Witness | None) -> Sentence | None:
+def _witness(witness: Witness | None) -> Sentence | None:
     """Left out for a lone number, which is its own witness."""
     if witness is None or not (witness.point or witness.subject):
         return None
@@ -94,14 +91,11 @@ def record_summary(marks: Sequence[tuple[int, Mark]], derivation: Derivation) ->
     counts = Counter(mark.verdict for _, mark in marks)
     if counts["correct"] == len(marks):
         derivation.say(
-            "The line is correct." if len(marks) == 1 else "All {} lines are correct.",
-            *([len(marks)] if len(marks) > 1 else []),
-            tone="good",
+            f"All {len(marks)} lines are correct." if marks[1:] else "The line is correct.", tone="good"
         )
-        return
-    derivation.say(
-        "{} of {} {} correct.", counts["correct"], len(marks), "line is" if len(marks) == 1 else "lines are"
-    )
+    elif marks[1:]:
+        verb = "is" if counts["correct"] == 1 else "are"
+        derivation.say("{} of {} lines {} correct.", counts["correct"], len(marks), verb)
     slips = [(number, mark) for number, mark in marks if mark.verdict == "wrong"]
     if slips:
         first = joined(sentence("The first slip is on line {}.", slips[0][0]), slips[0][1].hint)
@@ -109,7 +103,7 @@ def record_summary(marks: Sequence[tuple[int, Mark]], derivation: Derivation) ->
         derivation.add(Sentence(first.parts, "bad"))
     if slips[1:]:
         derivation.say("Also wrong: {}.", lines_named(tuple(number for number, _ in slips[1:])), tone="bad")
-    for verdict, words in (("follows", "Wrong only through an earlier line"), ("undecided", "Not decided")):
+    for verdict, words in _OTHERS.items():
         if counts[verdict]:
             derivation.say(
                 "{}: {}.",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -20,6 +21,25 @@ from adomian.problem.model import Claim, Problem
 from adomian.timelimit import attempt
 from adomian.verification import starting_points
 
+Topic = Literal[
+    "component",
+    "partial sum",
+    "closed form",
+    "power series",
+    "coefficient",
+    "series",
+    "series value",
+    "eigenvalue",
+    "value",
+    "steady",
+    "relation",
+    "no solution",
+    "grid",
+    "scheme",
+    "statement",
+    "name",
+]
+
 _SECONDS_FOR_A_HINT = 1.5
 
 
@@ -30,7 +50,7 @@ class Line:
     claim: Claim
     index: sp.Expr | None
     values: tuple[sp.Expr, ...]
-    topic: str = ""
+    topic: Topic = "name"
     mark: Mark | None = None
 
     @property
@@ -107,6 +127,9 @@ class Script:
         other.region = region
         return other
 
+    def about(self, topic: Topic) -> list[Line]:
+        return [line for line in self.lines if line.topic == topic]
+
     def before(self, line: Line) -> list[Line]:
         return self.lines[: self.lines.index(line)]
 
@@ -168,7 +191,7 @@ class Script:
         return self._answer
 
     def series_answer(self) -> Answer:
-        """The eigenfunction series, which ``solve`` passes over where the decomposition gives a closed form."""
+        """The eigenfunction series, even where ``solve`` would stop at a closed form by decomposition."""
         if len(self.problem.variables) < 2:
             return self.answer()
         from adomian.separation.method import solve_by_separation
@@ -188,14 +211,12 @@ class Script:
 
 
 def _spelled_out(value: sp.Expr, line: Line) -> sp.Expr:
-    if line.index is not None:
-        return value
-    changes = {symbol: line.value for symbol in value.free_symbols if symbol.name == line.name}
+    name, arguments = line.name if line.index is None else f"{line.name}_{line.index}", line.claim.arguments
+    symbols = [symbol for symbol in value.atoms(sp.Symbol) if symbol.name == name]
+    changes = {} if arguments else dict.fromkeys(symbols, line.value)
     for call in value.atoms(AppliedUndef):
-        if call.name == line.name and len(call.args) == len(line.claim.arguments):
-            changes[call] = line.value.subs(
-                dict(zip(line.claim.arguments, call.args, strict=True)), simultaneous=True
-            )
+        if call.name == name and len(call.args) == len(arguments):
+            changes[call] = line.value.subs(dict(zip(arguments, call.args, strict=True)), simultaneous=True)
     return value.xreplace(changes)
 
 

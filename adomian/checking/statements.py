@@ -1,17 +1,18 @@
-"""Marks for lines whose left side is more than a name: u_0 + u_1 = ..., y'(0) = ..., or the sum of a numerical series."""
+"""Marks for lines whose left side is more than a name: u_0 + u_1, y'(0), or a series of numbers."""
 
 import mpmath
 import sympy as sp
 
 from adomian.algebra.balls import Balls, precision
 from adomian.checking.comparison import Pair, same
-from adomian.checking.components import Components
 from adomian.checking.decimals import exact
-from adomian.checking.marks import Mark, Witness, follows, undecided
+from adomian.checking.marks import Mark, Witness, follows, undecided, worst
+from adomian.checking.modes.roots import Roots
+from adomian.checking.numbers import against_exact, against_number
+from adomian.checking.recursion.components import Components
 from adomian.checking.references import Reference, integrated, names_in, require_resolved, resolved
-from adomian.checking.roots import Roots
 from adomian.checking.script import Line, Script
-from adomian.checking.values import Values, against_exact, against_number
+from adomian.checking.values import Values
 from adomian.derivation import sentence
 from adomian.errors import Unsupported
 from adomian.problem.model import Rounded
@@ -46,15 +47,13 @@ def mark_statement(line: Line, script: Script, components: Components, values: V
     if sides.has(sp.Sum):
         return _of_sums(first, others, script)
     region = script.region.with_positive(*(s for s in sides.free_symbols if s.is_integer))
-    marks = [against_exact(line, other, first, script.within(region)) for other in others]
-    return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+    return worst(against_exact(line, other, first, script.within(region)) for other in others)
 
 
 def _of_components(line: Line, script: Script, components: Components) -> Mark:
     ledger = components.as_of(line)
     first, *others = (ledger.evaluated(side, ledger.true) for side in line.values)
-    marks = [against_exact(line, other, first, script) for other in others]
-    mark = next((one for one in marks if one.verdict != "correct"), marks[-1])
+    mark = worst(against_exact(line, other, first, script) for other in others)
     causes = tuple(
         cause
         for r in sp.Tuple(*line.values).atoms(Reference)
@@ -117,7 +116,7 @@ def _of_sums(first: sp.Expr, others: list[sp.Expr], script: Script) -> Mark:
 
 
 def _accelerated(expr: sp.Expr, digits: int) -> mpmath.mpf:
-    """By Richardson's extrapolation over pairs of terms, which suits the rational terms of a Fourier exercise."""
+    """By extrapolation over blocks of four terms, which takes the signs out of a Fourier exercise's sums."""
     if expr.free_symbols:
         raise Unsupported("only a series of numbers can be summed here")
 

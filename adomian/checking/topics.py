@@ -2,22 +2,38 @@
 
 import sympy as sp
 
-from adomian.checking.eigenvalues import EIGENVALUE_NAMES
-from adomian.checking.references import Reference, derivative_variables, names_in
-from adomian.checking.script import Line, Script
+from adomian.checking.modes.eigenvalues import EIGENVALUE_NAMES
+from adomian.checking.references import Reference, derivative_variables, integer, names_in
+from adomian.checking.script import Line, Script, Topic
 from adomian.decomposition.terms import sorted_terms
+from adomian.errors import InputError
 
 _STEADY = ("ss", "s", "E", "e", "eq", "inf", "infty", "oo", "steady", "st")
 _PARTIAL_SUMS = ("phi", "Phi", "varphi", "S", "s")
-_POLYNOMIALS = "ABCDEF"
-_COEFFICIENTS = "abcdABCD"
+_POLYNOMIALS = tuple("ABCDEF")
+_COEFFICIENTS = tuple("abcdABCD")
 _ROOTS = ("k", "p", "alpha", "beta", "omega", "nu", "j", "z")
 _EIGENFUNCTIONS = ("X", "Y", "R", "F", "Theta", "phi", "Phi", "varphi", "psi")
 
 
-def topic(line: Line, script: Script) -> str:
+def classify(script: Script) -> None:
+    """Give each line its topic, and spell out in the other lines the names that the user introduces."""
+    for line in script.lines:
+        line.topic = _topic(line, script)
+        is_new = line.name not in (*script.unknowns, *EIGENVALUE_NAMES)
+        if (
+            (line.topic == "name" and line.name not in script.unknowns)
+            or (line.topic == "steady" and (is_new or line.index is not None))
+            or (line.topic == "eigenvalue" and is_new and line.is_general)
+        ):
+            script.abbreviate(line)
+        if line.topic == "eigenvalue" and line.index is None:
+            line.index = integer("n")
+
+
+def _topic(line: Line, script: Script) -> Topic:
     if line.name in ("", "no solution"):
-        return line.name or "statement"
+        return "no solution" if line.name else "statement"
     if not script.unknowns:
         return _in_exercise(line, script)
     if line.name in script.unknowns:
@@ -26,10 +42,12 @@ def topic(line: Line, script: Script) -> str:
         return _unindexed(line, script)
     variables = script.problem.variables
     nonlinear = _nonlinear_terms(script)
-    is_function = line.value.has(*variables) or bool(names_in(line.value) & set(script.unknowns))
-    if line.name in _POLYNOMIALS and (line.is_general or line.order is not None):
-        if _POLYNOMIALS.index(line.name) < nonlinear or (is_function and (line.name == "A" or nonlinear)):
-            return "component"
+    is_function = bool(line.value.free_symbols & set(variables)) or bool(
+        names_in(line.value) & set(script.unknowns)
+    )
+    letters = _POLYNOMIALS if is_function and nonlinear else _POLYNOMIALS[: max(nonlinear, is_function)]
+    if line.name in letters and (line.is_general or line.order is not None):
+        return "component"
     if (
         line.name in _PARTIAL_SUMS
         and line.order is not None
@@ -55,18 +73,18 @@ def topic(line: Line, script: Script) -> str:
     )
 
 
-def _in_exercise(line: Line, script: Script) -> str:
+def _in_exercise(line: Line, script: Script) -> Topic:
     functions = {item.name for item in script.problem.definitions if item.arguments} | {"f", "S", "F", "s"}
     if line.name in _COEFFICIENTS and line.index is not None:
         return "coefficient"
     if line.name in functions and (
         line.index is None or line.name in _PARTIAL_SUMS or line.order is not None
     ):
-        return "series" if script.is_everywhere(line) else "value"
+        return "series" if script.is_everywhere(line) else "series value"
     return "name"
 
 
-def _of_unknown(line: Line, script: Script) -> str:
+def _of_unknown(line: Line, script: Script) -> Topic:
     index, arguments = line.index, line.claim.arguments
     is_grid = "scheme" in script.problem.options
     if index is None and arguments and arguments[-1] == sp.oo and len(arguments) > 1:
@@ -74,6 +92,8 @@ def _of_unknown(line: Line, script: Script) -> str:
     if index is None and script.is_everywhere(line):
         if _is_eigenproblem(script) and any(symbol.is_integer for symbol in line.value.free_symbols):
             return "eigenvalue"
+        if line.value.has(*(unknown.func for unknown in script.problem.unknowns)):
+            return "relation"
         if line.is_series or line.is_truncated:
             return (
                 "series" if _has_modes(line, script) else "power series" if line.is_series else "partial sum"
@@ -92,7 +112,7 @@ def _of_unknown(line: Line, script: Script) -> str:
     return "eigenvalue" if _is_eigenproblem(script) else "component"
 
 
-def _unindexed(line: Line, script: Script) -> str:
+def _unindexed(line: Line, script: Script) -> Topic:
     problem = script.problem
     if "scheme" in problem.options and line.name in ("r", "G", "g"):
         return "scheme"
@@ -178,5 +198,5 @@ def _has_modes(line: Line, script: Script) -> bool:
         return False
     try:
         return script.answer().status == "series"
-    except ArithmeticError:
+    except (ArithmeticError, InputError):
         return False

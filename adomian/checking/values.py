@@ -1,94 +1,27 @@
-"""Marks for what is read off the solution: values at points, derivatives, the steady state, or that there is none."""
+"""Marks for what is read off the solution: values, derivatives, the steady state, or its absence."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import sympy as sp
 
-from adomian.algebra.balls import number
 from adomian.algebra.limits import value_at
+from adomian.algebra.zero import is_zero
 from adomian.checking.closed_forms import failure_report, substituted
 from adomian.checking.comparison import Outcome, compare, same
 from adomian.checking.decimals import exact
-from adomian.checking.hints import diagnose, name_slip
-from adomian.checking.marks import Mark, Witness, follows, joined, undecided
-from adomian.checking.partial_sums import PartialSums
+from adomian.checking.hints import name_slip
+from adomian.checking.marks import Mark, follows, joined, undecided, worst
+from adomian.checking.modes.sampling import series_witness, smoothed
+from adomian.checking.modes.termwise import with_series
+from adomian.checking.numbers import against_exact, against_number
+from adomian.checking.recursion.partial_sums import PartialSums
 from adomian.checking.references import Reference, derivative_variables, integrated, require_resolved
-from adomian.checking.sampling import series_witness, smoothed
 from adomian.checking.script import Line, Script
-from adomian.derivation import Sentence, sentence
+from adomian.derivation import sentence
 from adomian.errors import Unsupported
 from adomian.problem.model import At, Condition, Rounded
 from adomian.verification import substitute
-
-_SHOWN_DIGITS = 10
-
-
-def against_number(claimed: sp.Expr, value: complex, error: float, script: Script) -> Mark:
-    """The true value is known only as a float, to within ``error``."""
-    error = max(error, 1e-12 * abs(value), 1e-15)
-    expected = sp.Float(value.real, _SHOWN_DIGITS) + (
-        sp.I * sp.Float(value.imag, _SHOWN_DIGITS) if value.imag else 0
-    )
-    own = number(exact(claimed))
-    if own is None:
-        raise Unsupported("it is not a number")
-    ends = [
-        compare(claimed, sp.Rational(end.real) + sp.I * sp.Rational(end.imag), script.region)
-        for end in (value - error, value, value + error)
-    ]
-    if claimed.has(Rounded) and (
-        all(end.yes for end in ends)
-        or (ends[1].yes or abs(own - value) <= error)
-        and error <= 1e-11 * max(abs(value), 1e-3)
-        and _unit(claimed) > error
-    ):
-        return Mark("correct", expected)
-    if all(end.no for end in ends) and abs(own - value) > error:
-        return Mark("wrong", expected, _number_slip(own, value), Witness({}, own, value, own - value))
-    return undecided(
-        "It agrees with the computed value as far as that is accurate, to about {}.",
-        f"{error:.0e}",
-        expected=expected,
-    )
-
-
-def _unit(claimed: sp.Expr) -> float:
-    return float(min(decimal.args[1] for decimal in claimed.atoms(Rounded)))
-
-
-def _number_slip(own: complex, value: complex) -> Sentence:
-    if value and abs(own + value) < 2e-3 * abs(value):
-        return sentence("The sign is wrong.")
-    for factor in (sp.Integer(2), sp.Integer(10), sp.pi):
-        for ratio, words in (
-            (float(factor), "It is {} times too large."),
-            (1 / float(factor), "It is {} times too small."),
-        ):
-            if value and abs(own - ratio * value) < 2e-3 * abs(own):
-                return sentence(words, factor)
-    gap = own - value
-    return (
-        sentence("It is off by {}.", f"{abs(gap):.2g}")
-        if gap.imag
-        else sentence("It is {} too {}.", f"{abs(gap):.2g}", "large" if gap.real > 0 else "small")
-    )
-
-
-def against_exact(line: Line, claimed: sp.Expr, expected: sp.Expr, script: Script) -> Mark:
-    outcome = compare(claimed, expected, script.region)
-    if not outcome.no:
-        return outcome.mark(expected)
-    own, true = number(exact(claimed)), number(expected)
-    if own is None or true is None or not (claimed.has(Rounded) or line.claim.approximate):
-        return Mark("wrong", expected, diagnose(claimed, expected, script.scope()), outcome.witness)
-    if not claimed.has(Rounded) and abs(own - true) < 1e-2 * abs(true):
-        return undecided(
-            "It is off by {}; write it as a decimal to say how close it is meant to be.",
-            f"{abs(own - true):.2g}",
-            expected=expected,
-        )
-    return Mark("wrong", expected, _number_slip(own, true), outcome.witness)
 
 
 class Values:
@@ -113,8 +46,7 @@ class Values:
 
     def of(self, line: Line, quantity: sp.Expr, values: tuple[sp.Expr, ...]) -> Mark:
         """``quantity`` is an expression in the unknowns."""
-        marks = [self._side(line, quantity, self._plain(value)) for value in values]
-        return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+        return worst(self._side(line, quantity, self._plain(value)) for value in values)
 
     def steady(self, line: Line) -> Mark:
         script, claimed = self._script, self._plain(line.value)
@@ -177,9 +109,7 @@ class Values:
                     )
                 return replace(
                     mark,
-                    hint=sentence(
-                        'This is the sum of your components, which is not yet that accurate. Write "≈", or take more terms.'
-                    ),
+                    hint=sentence('This is only the sum of your components. Write "≈", or take more terms.'),
                 )
         return mark
 
@@ -196,7 +126,12 @@ class Values:
         ):
             solution = answer.solution
         if solution is None:
-            return self._by_estimate(quantity, claimed)
+            trace = self._closed_trace(quantity)
+            return (
+                self._by_estimate(quantity, claimed)
+                if trace is None
+                else against_exact(line, claimed, trace, script)
+            )
         expected = substitute(quantity, script.problem, solution)
         if (
             expected.has(At)
@@ -206,6 +141,15 @@ class Values:
         ):
             raise Unsupported("the solution has no single finite value there")
         return against_exact(line, substitute(claimed, script.problem, solution), expected, script)
+
+    def _closed_trace(self, quantity: sp.Expr) -> sp.Expr | None:
+        """Where every term of a series vanishes, as at a node, what stands outside the sum is the value."""
+        solution = self._script.answer().solution
+        if solution is None or not isinstance(quantity, At) or quantity.orders:
+            return None
+        value = with_series(quantity, self._script.problem, solution)
+        value = value.xreplace({total: sp.S.Zero for total in value.atoms(sp.Sum) if is_zero(total.function)})
+        return None if value.has(sp.Sum, sp.Indexed, At) else value
 
     def _known_solution(self, line: Line) -> dict[str, sp.Expr] | None:
         """The user's own, if it was proved."""
@@ -258,7 +202,7 @@ class Values:
         script = self._script
         if any(quantity.has(unknown.func) for name, unknown in script.unknowns.items() if name not in own):
             return False
-        value = substitute(quantity, script.problem, own)
+        value = with_series(quantity, script.problem, own)
         if not value.has(sp.Sum):
             return not value.has(At) and same(claimed, value, script.region)
         first, second = (smoothed(value, {}, terms) for terms in (100, 200))

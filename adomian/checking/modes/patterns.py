@@ -13,6 +13,7 @@ from adomian.checking.hints import Scope, diagnose, name_slip
 from adomian.checking.marks import joined
 from adomian.derivation import Sentence, sentence
 from adomian.display import Listed, chain
+from adomian.problem.model import Rounded
 
 
 def compare_for_every_n(pairs: Sequence[Pair], scope: Scope) -> Outcome:
@@ -21,8 +22,8 @@ def compare_for_every_n(pairs: Sequence[Pair], scope: Scope) -> Outcome:
 
 
 def explain(pairs: Sequence[Pair], failed: Pair, scope: Scope) -> Sentence | None:
-    """``pairs`` are labelled with their index, a number or a residue in symbols; ``failed`` is one that differs."""
-    if len(failed.label) == 1 and (found := _in_n(pairs, failed, scope)):
+    """``pairs`` are labelled with their index, a number or a residue in symbols; ``failed`` differs."""
+    if len(failed.label) == 1 and pairs and (found := _in_n(pairs, failed, scope)):
         return found
     if is_undefined(exact(failed.claimed)):
         return sentence("It has no finite value at {}.", _where(failed))
@@ -47,24 +48,49 @@ def _in_n(pairs: Sequence[Pair], failed: Pair, scope: Scope) -> Sentence | None:
     (n,) = failed.label
     family = [pair for pair in pairs if pair.label.keys() == {n} and pair.group == failed.group]
     large = [pair for pair in family if not pair.label[n].is_Integer]
+    if not large:
+        return None
     bad = [pair for pair in family if compare_pairs([pair], scope.region).no]
-    bad_large = [pair for pair in large if pair in bad]
-    if large and not bad_large and all(compare_pairs([pair], scope.region).yes for pair in large):
+    if all(compare_pairs([pair], scope.region).yes for pair in large):
         return _exceptional(bad or [failed], n, scope)
+    if (subject := large[0].subject) and all(is_zero(pair.expected) for pair in family):
+        return sentence("The series has no terms in {}.", subject.parts[-1])
+    if subject and all(is_zero(exact(pair.claimed)) for pair in family):
+        return sentence("The terms in {} are missing.", subject.parts[-1])
     small = [pair for pair in family if pair not in large and pair.label[n] > 1]
-    if len(small) > 3 and all(is_zero(exact(p.claimed)) != is_zero(p.expected) for p in small):
-        if len({p.label[n] % 2 for p in small if is_zero(p.expected)}) == 1 and any(
-            is_zero(exact(p.claimed)) for p in small
-        ):
-            return sentence("Odd and even {} are swapped.", n)
-    slips = [_general_slip(pair, n, scope) for pair in bad_large]
+    is_one_sided = all(pair.label[n].is_positive for pair in bad)
+    return (_by_parity(small, bad, n) if is_one_sided else None) or _by_residue(large, bad, n, scope)
+
+
+def _by_parity(small: Sequence[Pair], bad: Sequence[Pair], n: sp.Symbol) -> Sentence | None:
+    wrong = [pair for pair in small if pair in bad]
+    for parity, (word, other) in enumerate((("even", "odd"), ("odd", "even"))):
+        alike = [pair for pair in small if pair.label[n] % 2 == parity]
+        if alike and all(is_zero(pair.expected) and pair in wrong for pair in alike):
+            if wrong == alike:
+                return sentence("It holds for {} {} only; for {} {} it should be 0.", other, n, word, n)
+            if all(is_zero(exact(pair.claimed)) and pair in wrong for pair in small if pair not in alike):
+                return sentence("Odd and even {} are swapped.", n)
+    is_partly_right = any(pair not in bad and not is_zero(pair.expected) for pair in small)
+    if wrong and is_partly_right and all(is_zero(exact(pair.claimed) + pair.expected) for pair in wrong):
+        where = chain(n, "=", Listed(*(pair.label[n] for pair in wrong[:3])))
+        return sentence("The sizes are right, but the sign is wrong for {} and so on.", where)
+    return None
+
+
+def _by_residue(large: Sequence[Pair], bad: Sequence[Pair], n: sp.Symbol, scope: Scope) -> Sentence | None:
+    wrong = [pair for pair in large if pair in bad]
+    slips = [_general_slip(pair, n, scope) for pair in wrong]
     if not slips or slips[0] is None:
         return None
-    others = [pair for pair in large if pair not in bad_large and not is_zero(pair.expected)]
-    if len(large) == 2 and (others or len(set(slips)) > 1 or is_zero(bad_large[0].expected)):
-        parity = "odd" if bad_large[0].label[n].is_odd else "even"
-        return joined(sentence("For {} {}:", parity, n), _continued(slips[0]))
-    return slips[0]
+    is_partly_right = any(pair not in wrong and not is_zero(pair.expected) for pair in large)
+    if len(large) != 2 or not (is_partly_right or len(set(slips)) > 1 or is_zero(wrong[0].expected)):
+        return slips[0]
+    index = wrong[0].label[n]
+    kinds = {"negative": index.is_negative, "odd": index.is_odd, "even": index.is_even, "positive": True}
+    return joined(
+        sentence("For {} {}:", next(word for word in kinds if kinds[word]), n), _continued(slips[0])
+    )
 
 
 def _exceptional(bad: Sequence[Pair], n: sp.Symbol, scope: Scope) -> Sentence | None:
@@ -72,7 +98,7 @@ def _exceptional(bad: Sequence[Pair], n: sp.Symbol, scope: Scope) -> Sentence | 
     where = chain(n, "=", Listed(*(pair.label[n] for pair in bad)))
     if is_undefined(exact(first.claimed)):
         return sentence(
-            "It is right for every {} but {}, where it has no value; worked out by itself, that case gives {}.",
+            "It is right for every {} but {}, where it has no value; that case by itself gives {}.",
             n,
             where,
             first.expected,
@@ -93,9 +119,8 @@ def _general_slip(pair: Pair, n: sp.Symbol, scope: Scope) -> Sentence | None:
     index = pair.label[n]
     (large,) = index.free_symbols
     back = {large: (n - index.subs(large, 0)) / index.diff(large)}
-    claimed, expected = (
-        _in_terms_of(exact(side).xreplace(back), n) for side in (pair.claimed, pair.expected)
-    )
+    sides = (side.xreplace(back) for side in (pair.claimed, pair.expected))
+    claimed, expected = (side if side.has(Rounded) else _in_terms_of(side, n) for side in sides)
     return name_slip(claimed, expected, replace(scope, n=n))
 
 

@@ -1,20 +1,22 @@
 """Marks for whole trigonometric and eigenfunction series, and for their first terms."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import sympy as sp
 
-from adomian.checking.ansatz import Ansatz, Comparison, compare_series
-from adomian.checking.coefficients import Coefficients, steady_changes
 from adomian.checking.comparison import compare, weakest
 from adomian.checking.decimals import exact
-from adomian.checking.harmonics import Spectrum
 from adomian.checking.hints import diagnose
-from adomian.checking.marks import Mark, follows, joined, undecided
-from adomian.checking.patterns import explain
+from adomian.checking.marks import FIRST_TERMS_ONLY, Mark, follows, joined, undecided, worst
+from adomian.checking.modes.ansatz import Ansatz, Comparison, compare_series
+from adomian.checking.modes.coefficients import Coefficients, steady_changes
+from adomian.checking.modes.harmonics import Spectrum
+from adomian.checking.modes.patterns import explain
+from adomian.checking.modes.subjects import N, Subject
+from adomian.checking.modes.termwise import meets_problem
 from adomian.checking.references import Reference, require_resolved
 from adomian.checking.script import Line, Script
-from adomian.checking.subjects import N, SolutionSubject, Subject
 from adomian.derivation import Sentence, sentence
 from adomian.display import sub
 from adomian.errors import Unsupported
@@ -28,11 +30,7 @@ class Series:
         self._ansatz, self._coefficients = ansatz, coefficients
 
     def mark(self, line: Line) -> Mark:
-        marks = [self._side(line, self._with_double_coefficients(line, value)) for value in line.values]
-        for verdict in ("wrong", "undecided", "follows"):
-            if worst := next((mark for mark in marks if mark.verdict == verdict), None):
-                return worst
-        return marks[-1]
+        return worst(self._with_double_coefficients(line, value) for value in line.values)
 
     def _side(self, line: Line, value: sp.Expr) -> Mark:
         if line.index is not None:
@@ -52,6 +50,14 @@ class Series:
                     expected,
                     sentence("The form is right; its coefficients are marked on their own lines."),
                 )
+        if not outcome.no and self._script.unknowns and meets_problem(fit.own, self._script):
+            return Mark(
+                "correct",
+                expected,
+                sentence(
+                    "It is another expansion, which meets the equation and every condition mode by mode."
+                ),
+            )
         if not outcome.no:
             return undecided(
                 "Its terms could not be lined up with those of the true series, and no difference was found.",
@@ -74,53 +80,47 @@ class Series:
             {r.name for r in value.atoms(Reference)} - {line.name for line in given}
         )
 
-    def _with_double_coefficients(self, line: Line, value: sp.Expr) -> sp.Expr:
-        """A coefficient with two subscripts is taken at its expected value, which its own line is marked against."""
+    def _with_double_coefficients(self, line: Line, value: sp.Expr) -> Mark:
+        """A coefficient with two subscripts is put in as the user gave it."""
+        own, true, causes = value, value, list[int]()
         for other in self._script.nearest(line):
-            if (
-                other.topic == "coefficient"
-                and other.order is None
-                and not other.is_general
-                or isinstance(other.index, sp.Tuple)
-            ):
-                known = other.value
-                names = [s for s in value.atoms(sp.Symbol) if s.name == f"{other.name}_{other.index}"]
-                names += [s for s in value.atoms(sp.Indexed) if s.base.name == other.name]
-                indices = {s.name: s for total in value.atoms(sp.Sum) for s in total.variables}
-                value = value.xreplace(
-                    dict.fromkeys(
-                        names,
-                        known.xreplace({s: indices[s.name] for s in known.free_symbols if s.name in indices}),
-                    )
-                )
-        return value
+            if other.topic == "coefficient" and other.order is None and not other.is_general:
+                own = _with_double_coefficient(own, other, other.value)
+                if other.causes and other.mark:
+                    true = _with_double_coefficient(true, other, other.mark.expected)
+                    causes += other.causes
+        mark = self._side(line, own)
+        if mark.verdict == "wrong" and true != value and self._is_right(true):
+            return follows(mark.expected, tuple(causes), mark.witness)
+        return mark
 
     def _hint(self, line: Line, claimed: sp.Expr, comparison: Comparison) -> Sentence | None:
         failed, scope = comparison.outcome.pair, self._script.scope()
-        if not claimed.has(sp.Sum) and not line.is_truncated and self._subject.bases:
-            if compare_series(claimed, self._subject.series, self._subject, self._script, True).outcome.yes:
-                return sentence('These are only the first terms of the series. End the line with "+ ...".')
-        ours, theirs = (
-            side.xreplace(dict.fromkeys(side.atoms(sp.Sum), sp.S.Zero))
-            for side in (claimed, self._subject.series)
+        if not claimed.has(sp.Sum) and not line.is_truncated and self._is_right(claimed, truncated=True):
+            return FIRST_TERMS_ONLY
+        ours, theirs = _outside(claimed), _outside(self._subject.series)
+        is_outside = (
+            claimed.has(sp.Sum) and not ours.has(Reference) and compare(ours, theirs, scope.region).no
         )
-        if claimed.has(sp.Sum) and not ours.has(Reference) and compare(ours, theirs, scope.region).no:
-            if compare_series(
-                claimed - ours + theirs, self._subject.series, self._subject, self._script, witness=False
-            ).outcome.yes:
-                if ours == 0:
-                    return sentence(
-                        "The sum is right, but the part {} that stands outside it is missing.", theirs
-                    )
-                return joined(
-                    sentence("The sum is right, but the part outside it should be {}.", theirs),
-                    diagnose(ours, theirs, scope),
+        if is_outside and self._is_right(claimed - ours + theirs):
+            if ours == 0:
+                return sentence(
+                    "The sum is right, but the part {} that stands outside it is missing.", theirs
                 )
-        if failed is None or not failed.label:
-            return sentence(
-                "Its terms are not the modes of this problem: check the frequencies against the interval and its end conditions."
+            return joined(
+                sentence("The sum is right, but the part outside it should be {}.", theirs),
+                diagnose(ours, theirs, scope),
             )
-        return explain(comparison.pairs, failed, scope)
+        if failed is not None and failed.label:
+            return explain(comparison.pairs, failed, scope)
+        if comparison.pairs:
+            return sentence("Summed in numbers, it differs from the true series.")
+        return sentence("Its terms are not this problem's modes: check the frequencies against the interval.")
+
+    def _is_right(self, series: sp.Expr, truncated: bool = False) -> bool:
+        return compare_series(
+            series, self._subject.series, self._subject, self._script, truncated, witness=False
+        ).outcome.yes
 
     def _own_series(self, line: Line) -> Iterator[Own]:
         """What the true series becomes with the user's earlier slips in it."""
@@ -157,42 +157,35 @@ class Series:
         yield series, ()
 
     def _with_own_eigenvalues(self, line: Line, series: sp.Expr) -> Iterator[Own]:
-        """The time factors with the user's eigenvalue in them, and the modes too if they were taken from it."""
-        subject = self._subject
-        slips = [
-            one
-            for one in self._script.before(line)
-            if one.topic == "eigenvalue" and one.causes and one.is_general
-        ]
-        slips = [
-            one
-            for one in slips
-            if not one.value.has(Reference, *self._script.problem.variables)
-            and one.mark
-            and one.mark.expected is not None
-        ]
-        if slips and isinstance(subject, SolutionSubject) and len(subject.bases) == 1:
-            slip, basis = slips[-1], subject.bases[0]
-            assert slip.mark is not None
-            k = slip.formula().k
-            eigenvalue = subject.answer.modes[0].eigenvalue.xreplace({subject.answer.modes[0].index: N})
-            true, own = (value.xreplace({k: N}) for value in (slip.mark.expected, exact(slip.value)))
-            is_root = not compare(true**2, eigenvalue**2, self._script.region).yes
-            stretch = (own / true) ** (2 if is_root else 1)
-            spectrum = Spectrum.of(series, basis)
-            closed = series.xreplace(dict.fromkeys(series.atoms(sp.Sum), sp.S.Zero))
-            t = self._script.time
-            for x_scale in (
-                (sp.S.One, sp.powdenest(sp.sqrt(sp.factor(stretch)), force=True)) if t is not None else ()
-            ):
-                for t_scale in (stretch, sp.sqrt(stretch)):
-                    terms = [
-                        spectrum.formula(kind, N).value.xreplace({t: t_scale * t})
-                        * basis.mode(kind, N).xreplace({basis.x: x_scale * basis.x})
-                        for kind in basis.kinds
-                    ]
-                    yield closed + sp.Sum(sp.Add(*terms), (N, 1, sp.oo)), slip.causes
+        """The time factors with the user's eigenvalue in them, and perhaps the modes too."""
+        t, bases = self._script.time, self._subject.bases
+        if t is not None and len(bases) == 1 and (found := self._eigenvalue_slip(line)):
+            (stretch, causes), (basis,) = found, bases
+            spectrum, root = Spectrum.of(series, basis), sp.powdenest(sp.sqrt(sp.factor(stretch)), force=True)
+            for x_scale, t_scale in product((sp.S.One, root), (stretch, root)):
+                terms = (
+                    spectrum.formula(kind, N).value.xreplace({t: t_scale * t})
+                    * basis.mode(kind, N).xreplace({basis.x: x_scale * basis.x})
+                    for kind in basis.kinds
+                )
+                yield _outside(series) + sp.Sum(sp.Add(*terms), (N, 1, sp.oo)), causes
         yield series, ()
+
+    def _eigenvalue_slip(self, line: Line) -> Own | None:
+        """By what factor the user's eigenvalue N is off."""
+        for other in reversed(self._script.before(line)):
+            is_formula = other.is_general and not other.value.has(Reference, *self._script.problem.variables)
+            expected = other.mark.expected if other.mark else None
+            if other.topic == "eigenvalue" and other.causes and is_formula and expected is not None:
+                modes = self._script.series_answer().modes[0]
+                true, own = (
+                    value.xreplace({other.formula().k: N}) for value in (expected, exact(other.value))
+                )
+                is_root = compare(
+                    true**2, modes.eigenvalue.xreplace({modes.index: N}), self._script.region
+                ).yes
+                return (own / true) ** (2 if is_root else 1), other.causes
+        return None
 
     def _partial_sum(self, line: Line, value: sp.Expr) -> Mark:
         """S_3 ends with the third harmonic, or with the third term that does not vanish."""
@@ -228,3 +221,15 @@ class Series:
         ]
         yield spectrum.rest + sp.Add(*terms[: count + 1])
         yield spectrum.rest + terms[0] + sp.Add(*[term for term in terms[1:] if term != 0][:count])
+
+
+def _outside(series: sp.Expr) -> sp.Expr:
+    return series.xreplace(dict.fromkeys(series.atoms(sp.Sum), sp.S.Zero))
+
+
+def _with_double_coefficient(series: sp.Expr, line: Line, value: sp.Expr) -> sp.Expr:
+    names = [s for s in series.atoms(sp.Symbol) if s.name == f"{line.name}_{line.index}"]
+    names += [s for s in series.atoms(sp.Indexed) if s.base.name == line.name]
+    indices = {s.name: s for total in series.atoms(sp.Sum) for s in total.variables}
+    value = value.xreplace({s: indices[s.name] for s in value.free_symbols if s.name in indices})
+    return series.xreplace(dict.fromkeys(names, value))

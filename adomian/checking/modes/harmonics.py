@@ -1,25 +1,24 @@
 """A trigonometric series as the amplitude of each harmonic, whatever its indexing."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import count
+from functools import partial
 
 import sympy as sp
 
 from adomian.algebra.assumptions import Assumptions
-from adomian.algebra.zero import is_zero
-from adomian.checking.comparison import Pair
 from adomian.checking.decimals import exact
-from adomian.checking.formulas import Formula, every_n
-from adomian.checking.references import integer
-from adomian.derivation import sentence
+from adomian.checking.formulas import Formula
 from adomian.errors import Unsupported
 from adomian.fourier.projection import definite_integral, project
 
 Kind = type[sp.cos] | type[sp.sin]
-_KINDS = (sp.cos, sp.sin)
-_INNER_TRIED = 2
+KINDS = (sp.cos, sp.sin)
+_MOST_EARLY = 100
+
+# Restricts an amplitude to the indices of its case.
+Guard = Callable[[sp.Expr], sp.Expr]
 
 
 class NotHarmonic(Unsupported):
@@ -29,7 +28,7 @@ class NotHarmonic(Unsupported):
 
 @dataclass(frozen=True)
 class Basis:
-    """envelope * cos or sin of frequency (n + shift)(x - origin) for n >= 1, complete from ``low`` to ``high``.
+    """envelope * cos or sin of frequency (n + shift)(x - origin) for n >= 1, on low < x < high.
 
     With cosines and no shift, n = 0 belongs to it too.
     """
@@ -38,7 +37,7 @@ class Basis:
     low: sp.Expr
     high: sp.Expr
     frequency: sp.Expr
-    kinds: tuple[Kind, ...] = _KINDS
+    kinds: tuple[Kind, ...] = KINDS
     origin: sp.Expr = sp.S.Zero
     shift: sp.Expr = sp.S.Zero
     envelope: sp.Expr = sp.S.One
@@ -56,7 +55,7 @@ class Basis:
 
 @dataclass
 class Spectrum:
-    """``rest`` is the closed part that is no harmonic, and ``across`` the sums that run in another variable."""
+    """``rest`` is the closed part that is no harmonic, and ``across`` the sums in another variable."""
 
     basis: Basis
     families: dict[Kind, list[Formula]] = field(default_factory=lambda: defaultdict(list))
@@ -147,6 +146,8 @@ class Spectrum:
     def _add_sum(self, weight: sp.Expr, total: sp.Sum) -> None:
         basis = self.basis
         function, limits = total.function, list(total.limits)
+        if function == 0:
+            return
         outer = next(
             (
                 limit
@@ -169,10 +170,19 @@ class Spectrum:
             [(function, int(first))] if first.is_Integer else [(function, 0), (function.xreplace({k: -k}), 1)]
         )
         for half, start in halves:
-            for term in spread(weight * half, lambda part: part.has(basis.x)):
-                self._add_family(term, k, start, limits)
+            for case, guard in _cases(half, basis.x):
+                for term in spread(weight * case, lambda part: part.has(basis.x)):
+                    if any(_is_wave(factor, basis.x, k) for factor in sp.Mul.make_args(term)):
+                        self._add_family(term, k, start, limits, guard)
+                    else:
+                        self.across += sp.Sum(guard(term), *limits, (k, start, sp.oo))
 
-    def _add_family(self, term: sp.Expr, k: sp.Symbol, start: int, inner: list[sp.Tuple]) -> None:
+    def _add_family(
+        self, term: sp.Expr, k: sp.Symbol, start: int, inner: list[sp.Tuple], guard: Guard
+    ) -> None:
+        def summed(value: sp.Expr) -> sp.Expr:
+            return sp.Sum(value, *inner) if inner else value
+
         for kind, harmonic, value in _waves(term, self.basis, k):
             n = sp.expand(harmonic - self.basis.shift)
             step, offset = n.diff(k), n.subs(k, 0)
@@ -180,16 +190,13 @@ class Spectrum:
                 raise NotHarmonic
             if value == 0:
                 continue
-            amplitude = sp.Sum(value, *inner) if inner else value
-            first = next(j for j in count(start) if step * j + offset >= 1)
+            first = max(start, int(sp.ceiling((1 - offset) / step)))
+            if first - start > _MOST_EARLY:
+                raise NotHarmonic
             for j in range(start, first):
-                early = (
-                    amplitude * self.basis.mode(kind, step * j + offset)
-                    if not inner
-                    else sp.Sum(value * self.basis.mode(kind, step * j + offset), *inner)
-                )
-                self._add_early(early.xreplace({k: sp.Integer(j)}))
-            self.families[kind].append(Formula(amplitude, k, int(step), int(offset), first))
+                early = guard(value).xreplace({k: sp.Integer(j)})
+                self._add_early(summed(early * self.basis.mode(kind, step * j + offset)))
+            self.families[kind].append(Formula(summed(guard(value)), k, int(step), int(offset), first))
 
     def _add_early(self, term: sp.Expr) -> None:
         if isinstance(term, sp.Sum):
@@ -198,6 +205,20 @@ class Spectrum:
             self.single[sp.cos, 0] += sp.nan
         else:
             self._add_closed(term)
+
+
+def _cases(term: sp.Expr, x: sp.Symbol) -> Iterator[tuple[sp.Expr, Guard]]:
+    """SymPy multiplies the wave into each case of a coefficient; this takes the cases apart again."""
+    term = sp.piecewise_fold(term) if any(cases.has(x) for cases in term.atoms(sp.Piecewise)) else term
+    if not isinstance(term, sp.Piecewise) or any(test.has(x) for _, test in term.args):
+        yield term, lambda value: value
+        return
+    for place, (value, test) in enumerate(term.args):
+        yield value, partial(_only_if, test, [earlier for _, earlier in term.args[:place]])
+
+
+def _only_if(test: sp.Basic, unless: list[sp.Basic], value: sp.Expr) -> sp.Expr:
+    return sp.Piecewise(*((0, earlier) for earlier in unless), (value, test), (0, True))
 
 
 def spread(expr: sp.Expr, matters: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
@@ -247,82 +268,3 @@ def _waves(term: sp.Expr, basis: Basis, k: sp.Symbol | None) -> list[tuple[Kind,
     harmonic = sp.expand(slope / basis.frequency)
     sign = -1 if (harmonic.diff(k) if k is not None else harmonic).is_negative else 1
     return [(sp.cos, sign * harmonic, value * parts[0]), (sp.sin, sign * harmonic, sign * value * parts[1])]
-
-
-@dataclass
-class ModePairs:
-    """The series are equal if every pair is. Unless ``independent``, a pair may differ though they are."""
-
-    pairs: list[Pair] = field(default_factory=list)
-    independent: bool = True
-
-
-def mode_pairs(
-    claimed: sp.Expr,
-    expected: sp.Expr,
-    bases: Sequence[Basis],
-    assumptions: Assumptions,
-    truncated: bool = False,
-) -> ModePairs:
-    """With ``truncated``, only as far as the claim goes."""
-    found = ModePairs()
-    found.pairs += _pairs(claimed, expected, bases, assumptions, found, truncated, 0)
-    return found
-
-
-def _pairs(
-    claimed: sp.Expr,
-    expected: sp.Expr,
-    bases: Sequence[Basis],
-    assumptions: Assumptions,
-    found: ModePairs,
-    truncated: bool,
-    depth: int,
-) -> Iterator[Pair]:
-    if not bases or (depth and not sp.Tuple(claimed, expected).has(sp.Sum)):
-        yield Pair(claimed, expected)
-        return
-    basis = bases[0]
-    ours, theirs = Spectrum.of(claimed, basis), Spectrum.of(expected, basis)
-    if ours.across != 0 or theirs.across != 0:
-        found.independent = False
-        yield from _pairs(ours.across, theirs.across, bases[1:], assumptions, found, truncated, depth + 1)
-    if not is_zero(exact(ours.rest - theirs.rest), assumptions):
-        if truncated or exact(ours.rest) != ours.rest:
-            found.independent = False
-            yield Pair(ours.rest, theirs.rest)
-        else:
-            ours.add_projection(ours.rest - theirs.rest, assumptions)
-    n, large = integer("nmp"[depth]), sp.Dummy("m", integer=True, positive=True)
-    for kind in _KINDS:
-        for index in _indices(
-            ours, theirs, kind, large, truncated, _INNER_TRIED if len(bases) > 1 or depth else 6
-        ):
-            own, other = ours.amplitude(kind, index), theirs.amplitude(kind, index)
-            if own == other == 0 and not (ours.families[kind] or theirs.families[kind]):
-                continue
-            if own.has(basis.x) or (kind not in basis.kinds and not is_zero(exact(own - other), assumptions)):
-                found.independent = False
-            mode = basis.mode(kind, index if index.is_Integer else n)
-            subject = (
-                sentence("{}", "the constant term") if mode == 1 else sentence("the coefficient of {}", mode)
-            )
-            for pair in _pairs(own, other, bases[1:], assumptions, found, truncated, depth + 1):
-                yield Pair(
-                    pair.claimed,
-                    pair.expected,
-                    {n: index} | pair.label,
-                    None if pair.label else subject,
-                    kind.__name__,
-                )
-
-
-def _indices(
-    ours: Spectrum, theirs: Spectrum, kind: Kind, large: sp.Symbol, truncated: bool, tried: int
-) -> list[sp.Expr]:
-    first = 0 if kind is sp.cos and (ours.basis.has_constant or (kind, 0) in ours.single) else 1
-    if truncated:
-        highest = ours.highest(kind) or max(map(ours.highest, _KINDS))
-        return [sp.Integer(n) for n in range(first, highest + 1)]
-    reach = Formula(sp.S.Zero, large, first=max(ours.highest(kind), theirs.highest(kind)))
-    return every_n([*ours.families[kind], *theirs.families[kind], reach], first, large, tried)

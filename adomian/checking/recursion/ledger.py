@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from adomian.checking.comparison import UNDECIDED, Outcome, compare, is_undefined, same, weakest
 from adomian.checking.decimals import exact
-from adomian.checking.formulas import index_label
+from adomian.checking.formulas import Formula, index_label
 from adomian.checking.marks import Kind
-from adomian.checking.nonlinearities import Nonlinearity
-from adomian.checking.readings import Components, Reading
+from adomian.checking.recursion.nonlinearities import Nonlinearity
+from adomian.checking.recursion.readings import Components, Reading
 from adomian.checking.references import (
     Reference,
     integrated,
@@ -25,9 +26,12 @@ from adomian.decomposition.polynomials import general_polynomials
 from adomian.display import Apply
 from adomian.errors import InputError, Unsupported
 from adomian.problem.model import derivative_orders
+from adomian.timelimit import attempt
 
 HIGHEST_ORDER = 60
 _TRIED = 5
+_FARTHEST = 25
+_SECONDS_FOR_A_LINE = 5.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,9 @@ class Judgement:
     # For a general term: the n that were tried, and those that failed.
     tried: tuple[int, ...] = ()
     failing: tuple[int, ...] = ()
+
+
+_TOO_SLOW = Judgement("undecided", refusal=Unsupported("working it out takes too long"))
 
 
 @dataclass(frozen=True)
@@ -69,14 +76,7 @@ class Ledger:
     def through(self, last: Line | None = None) -> "Ledger":
         """Judge the lines up to that one, or all."""
         for line in self._lines[len(self.judgements) : None if last is None else self._lines.index(last) + 1]:
-            try:
-                found = (
-                    self._general(line)
-                    if line.is_general
-                    else self._single(line, int(line.index), line.values)
-                )
-            except (ArithmeticError, InputError) as refusal:
-                found = Judgement("undecided", refusal=refusal)
+            found = attempt(_SECONDS_FOR_A_LINE, partial(self._judge, line)) or _TOO_SLOW
             self.judgements[line] = found
             rounded = found.verdict == "correct" and found.outcome.how == "decimals"
             departs = rounded or found.verdict in ("wrong", "follows")
@@ -86,6 +86,24 @@ class Ledger:
                 self._entries.append(_Entry(line, causes))
                 self._own.clear()
         return self
+
+    def _judge(self, line: Line) -> Judgement:
+        try:
+            return (
+                self._general(line) if line.is_general else self._single(line, line.order or 0, line.values)
+            )
+        except (ArithmeticError, InputError) as refusal:
+            return Judgement("undecided", refusal=refusal)
+
+    def first_failure(self, line: Line, start: int) -> Judgement | None:
+        """A general term that could not be proved is tried further."""
+        formula = line.formula()
+        for n in range(start, _FARTHEST):
+            if (value := formula.at(n)) is not None and (
+                found := self._side(line.name, n, value)
+            ).verdict == "wrong":
+                return replace(_labelled(found, formula), failing=(n,))
+        return None
 
     def true(self, name: str, n: int) -> sp.Expr:
         if n > HIGHEST_ORDER:
@@ -146,7 +164,8 @@ class Ledger:
         return self._own[name, n]
 
     def _written(self, name: str, n: int) -> tuple[sp.Expr, tuple[int, ...]] | None:
-        for entry in sorted(reversed(self._entries), key=lambda entry: entry.line.is_general):
+        latest_first = self._entries[::-1]
+        for entry in sorted(latest_first, key=lambda entry: entry.line.is_general):
             if entry.line.name == name and (value := entry.line.at(sp.Integer(n))) is not None:
                 if not entry.causes:
                     return self.true(name, n), ()
@@ -197,6 +216,12 @@ class Ledger:
         outcome = compare(claimed, expected, self.script.region)
         if not outcome.no:
             return Judgement("correct" if outcome.yes else "undecided", n, outcome, claimed, expected)
+        if (
+            (earlier := self._written(name, n))
+            and earlier[1]
+            and same(claimed, earlier[0], self.script.region)
+        ):
+            return Judgement("follows", n, outcome, claimed, expected, *earlier)
         target, causes = self._derived(name, n)
         if causes:
             claimed = self.evaluated(value, self.own)
@@ -227,7 +252,7 @@ class Ledger:
         constants = {
             symbol: known
             for symbol, known in self._formal_values(claimed - expected)
-            if not known.has(*problem.variables)
+            if not known.has(*problem.variables) and not claimed.has(symbol)
         }
         shows = (claimed.free_symbols - expected.free_symbols) & set(problem.variables)
         if (
@@ -288,11 +313,7 @@ class Ledger:
             return Judgement("correct" if outcome.yes else "undecided", outcome=outcome, tried=tuple(found))
         shown = min(bad.values(), key=lambda one: (is_undefined(one.claimed), one.n))
         causes = self._pattern_causes(line, formulas[-1].at, found)
-        if shown.outcome.witness:
-            witness = replace(
-                shown.outcome.witness, point=index_label(formulas[-1], shown.n) | shown.outcome.witness.point
-            )
-            shown = replace(shown, outcome=replace(shown.outcome, witness=witness))
+        shown = _labelled(shown, formulas[-1])
         verdict: Kind = "follows" if causes else "wrong"
         return replace(
             shown,
@@ -324,3 +345,11 @@ def _positive(expr: sp.Expr, unknowns: set[str]) -> sp.Expr:
     """Roots and logarithms of the components then have a single branch."""
     formal = [s for s in expr.free_symbols if "_" in s.name and s.name.partition("_")[0] in unknowns]
     return expr.xreplace({symbol: sp.Symbol(symbol.name, positive=True) for symbol in formal})
+
+
+def _labelled(found: Judgement, formula: Formula) -> Judgement:
+    """With the user's index in the witness."""
+    if (witness := found.outcome.witness) is None:
+        return found
+    witness = replace(witness, point=index_label(formula, found.n) | witness.point)
+    return replace(found, outcome=replace(found.outcome, witness=witness))

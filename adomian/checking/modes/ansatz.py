@@ -8,14 +8,15 @@ import sympy as sp
 
 from adomian.checking.comparison import UNDECIDED, Outcome, Pair, compare
 from adomian.checking.decimals import exact
-from adomian.checking.eigenvalues import EIGENVALUE_NAMES, Numbering
 from adomian.checking.formulas import Formula
-from adomian.checking.harmonics import NotHarmonic, Spectrum, mode_pairs
-from adomian.checking.patterns import compare_for_every_n
+from adomian.checking.modes.eigenvalues import EIGENVALUE_NAMES, Numbering
+from adomian.checking.modes.harmonics import NotHarmonic, Spectrum
+from adomian.checking.modes.pairing import mode_pairs
+from adomian.checking.modes.patterns import compare_for_every_n
+from adomian.checking.modes.sampling import series_witness
+from adomian.checking.modes.subjects import Meaning, N, SolutionSubject, Subject
 from adomian.checking.references import Reference, integrated, require_resolved, resolved
-from adomian.checking.sampling import series_witness
 from adomian.checking.script import Line, Script
-from adomian.checking.subjects import N, Meaning, SolutionSubject, Subject
 
 # A letter, and whether it is its coefficient number 0, which has conventions of its own.
 Key = tuple[str, bool]
@@ -33,7 +34,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Fit:
-    """``own`` is the series with the user's values, where they gave any. ``true`` are values that make it right."""
+    """``own`` is the series with the values that the user has ``given``; the ``true`` ones make it right."""
 
     own: sp.Expr | None
     comparison: Comparison
@@ -52,7 +53,8 @@ def compare_series(
     """Mode by mode. Where that cannot tell and a ``witness`` is wanted, by numbers, which can only say no."""
     if subject.roots is not None:
         return _by_roots(claimed, expected, subject, script, witness)
-    outcome, pairs = UNDECIDED, ()
+    outcome = UNDECIDED
+    pairs: tuple[Pair, ...] = ()
     try:
         found = (
             mode_pairs(claimed, expected, subject.bases, script.problem.assumptions, truncated)
@@ -71,7 +73,12 @@ def compare_series(
     for basis in subject.bases:
         region = region.with_positive(basis.x - basis.low, basis.high - basis.x)
     place = series_witness(claimed, expected, region) if witness and not truncated else None
-    return Comparison(Outcome("no", witness=place, pair=outcome.pair) if place else UNDECIDED, pairs)
+    return Comparison(
+        Outcome("no", witness=place, pair=outcome.pair if found and found.aligned else None)
+        if place
+        else UNDECIDED,
+        pairs,
+    )
 
 
 def _by_roots(
@@ -79,10 +86,7 @@ def _by_roots(
 ) -> Comparison:
     roots = subject.roots
     assert roots is not None
-    pairs = [
-        Pair(*(_term(side, n) for side in (claimed, expected)), {N: sp.Integer(n)})
-        for n in range(_ROOTS_TRIED + 1)
-    ]
+    pairs = [Pair(_term(claimed, n), _term(expected, n), {N: sp.Integer(n)}) for n in range(_ROOTS_TRIED + 1)]
     outcome = roots.compare(pairs)
     if outcome.yes or not witness:
         return Comparison(outcome)
@@ -153,7 +157,9 @@ class Ansatz:
                         if fixed is own or not own
                         else Fit(*first, choice, lines)
                     )
-        return Fit(*(first or (None, Comparison(UNDECIDED))), None, lines)
+        return (
+            Fit(first[0], first[1], None, lines) if first else Fit(None, Comparison(UNDECIDED), None, lines)
+        )
 
     def filled(self, line: Line, value: sp.Expr) -> sp.Expr:
         """With the user's own values, or the usual ones where they gave none."""

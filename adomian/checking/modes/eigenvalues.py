@@ -13,9 +13,9 @@ from adomian.checking.decimals import exact
 from adomian.checking.formulas import Formula, every_n, index_label
 from adomian.checking.hints import diagnose
 from adomian.checking.marks import Mark, follows, joined, undecided
-from adomian.checking.patterns import compare_for_every_n, explain
+from adomian.checking.modes.patterns import compare_for_every_n, explain
+from adomian.checking.modes.roots import Roots
 from adomian.checking.references import Reference, names_in, require_resolved, resolved
-from adomian.checking.roots import Roots
 from adomian.checking.script import Line, Script
 from adomian.derivation import Sentence, sentence
 from adomian.display import chain, sub
@@ -26,7 +26,7 @@ EIGENVALUE_NAMES = ("lamda", "mu")
 
 @dataclass(frozen=True)
 class Numbering:
-    """The user's n is the package's n + ``shift``, and their name stands for ``sign`` * eigenvalue^``power``."""
+    """The user's n is ours + ``shift``, and their name stands for ``sign`` * eigenvalue^``power``."""
 
     modes: Modes
     shift: int = 0
@@ -248,7 +248,9 @@ class Eigenvalues:
                 if (
                     not line.value.has(Reference)
                     and compare(
-                        line.value, value, self._script.region.with_positive(*(line.index - 1).free_symbols)
+                        line.value,
+                        value,
+                        self._script.region.with_positive(*sp.Tuple(line.index).free_symbols),
                     ).yes
                 ):
                     return other.causes

@@ -1,5 +1,6 @@
 """Infinite series in numbers: the last resort for a witness where their modes cannot be lined up."""
 
+import cmath
 import math
 from collections.abc import Callable
 from itertools import islice
@@ -20,6 +21,8 @@ AtIndex = Callable[[sp.Expr, Point], sp.Expr]
 _TERMS = {1: 48, 2: 12}
 _POINTS = 6
 _SECONDS = 2.5
+_LONGEST_GAP = 8
+_NO_VALUE = complex(math.nan)
 
 
 def series_witness(
@@ -29,7 +32,8 @@ def series_witness(
     both = sp.Tuple(claimed, expected)
     margin = 2e-2 if claimed.has(Rounded) else 1e-7
     terms = _TERMS[min(2, max((len(total.limits) for total in both.atoms(sp.Sum)), default=1))]
-    symbols = {s for s in both.free_symbols if isinstance(s, sp.Symbol) and s.is_real}
+    labels = {root.base.name for root in both.atoms(sp.Indexed)}
+    symbols = {s for s in both.free_symbols if isinstance(s, sp.Symbol) and s.name not in labels}
 
     def search() -> Witness | None:
         for point in islice(region.points(symbols), _POINTS):
@@ -45,26 +49,29 @@ def series_witness(
 
 
 def smoothed(expr: sp.Expr, point: Point, terms: int, at_index: AtIndex | None = None) -> complex:
-    """Its value, NaN if there is none, with each sum cut off gently so that slow ones settle away from jumps."""
-    values = {}
-    for total in expr.atoms(sp.Sum):
-        *inner, (k, first, last) = total.limits
-        function = sp.Sum(total.function, *inner) if inner else total.function
-        if not (first.is_Integer or first == -sp.oo) or not (last.is_Integer or last == sp.oo):
-            return complex(math.nan)
-        indices = range(int(max(first, -terms)), int(min(last, max(first, 0) + terms)) + 1)
-        weights = {
-            j: math.exp(-36 * ((j - int(max(first, 0))) / terms) ** 8) if last == sp.oo else 1.0
-            for j in indices
-        }
-        value = sum(
-            weight * smoothed(function, point | {k: sp.Integer(j)}, terms, at_index)
-            for j, weight in weights.items()
-        )
-        if not math.isfinite(abs(value)):
-            return complex(math.nan)
-        values[total] = sp.Float(value.real) + sp.I * sp.Float(value.imag)
-    flat = expr.xreplace(values)
+    """Its value or NaN, with each sum cut off gently, so that slow ones settle away from jumps."""
+    values = {total: _total(total, point, terms, at_index) for total in expr.atoms(sp.Sum)}
+    if not all(map(cmath.isfinite, values.values())):
+        return _NO_VALUE
+    flat = expr.xreplace(
+        {total: sp.Float(value.real) + sp.I * sp.Float(value.imag) for total, value in values.items()}
+    )
     with precision(40):
         ball = Balls(point)(at_index(flat, point) if at_index else flat)
-        return complex(ball.mid()) if ball.is_finite() else complex(math.nan)
+        return complex(ball.mid()) if ball.is_finite() else _NO_VALUE
+
+
+def _total(total: sp.Sum, point: Point, terms: int, at_index: AtIndex | None) -> complex:
+    *inner, (k, first, last) = total.limits
+    function = sp.Sum(total.function, *inner) if inner else total.function
+    if not (first.is_Integer or first == -sp.oo) or not (last.is_Integer or last == sp.oo):
+        return _NO_VALUE
+    centre, is_regular = int(max(first, 0)), first.is_Integer and not function.has(sp.Piecewise)
+    value, negligible = 0j, 0
+    for j in range(int(max(first, -terms)), int(min(last, centre + terms)) + 1):
+        term = smoothed(function, point | {k: sp.Integer(j)}, terms, at_index)
+        value += term * (math.exp(-36 * ((j - centre) / terms) ** 8) if last == sp.oo else 1)
+        negligible = negligible + 1 if abs(term) < 1e-18 * abs(value) else 0
+        if is_regular and negligible > _LONGEST_GAP:
+            break
+    return value

@@ -12,9 +12,9 @@ from adomian.algebra.tidy import tidy
 from adomian.algebra.zero import is_zero
 from adomian.answer import Answer, Modes
 from adomian.checking.formulas import LARGE, Formula
-from adomian.checking.harmonics import Basis, Kind, NotHarmonic, Spectrum, spread
+from adomian.checking.modes.harmonics import Basis, Kind, NotHarmonic, Spectrum, spread
+from adomian.checking.modes.roots import Roots
 from adomian.checking.references import integer
-from adomian.checking.roots import Roots
 from adomian.checking.script import Script
 from adomian.derivation import Derivation, Sentence, sentence
 from adomian.errors import Unsupported
@@ -38,6 +38,7 @@ class Subject(ABC):
     series: sp.Expr
     bases: list[Basis]
     roots: Roots | None = None
+    warnings: tuple[str, ...] = ()
 
     @abstractmethod
     def meanings(self, letter: str) -> list[Meaning]:
@@ -57,11 +58,11 @@ class Subject(ABC):
 
 class FourierSubject(Subject):
     def __init__(self, script: Script) -> None:
-        self.steps = Derivation()
+        steps = Derivation()
         self.expansion: Expansion = expand(
-            script.problem, self.steps, "full" if script.problem.options.get("series") == "complex" else None
+            script.problem, steps, "full" if script.problem.options.get("series") == "complex" else None
         )
-        exercise = self.expansion.exercise
+        exercise, self.warnings = self.expansion.exercise, tuple(steps.warnings)
         kinds = {"sine": (sp.sin,), "cosine": (sp.cos,)}.get(exercise.kind, (sp.cos, sp.sin))
         self.bases = [
             Basis(exercise.variable, exercise.low, exercise.high, exercise.frequency, kinds, exercise.origin)
@@ -172,7 +173,7 @@ class SolutionSubject(Subject):
         return list(dict.fromkeys([*(value for value, _ in self._at_edges(constant) if value != 0), *parts]))
 
     def _at_edges(self, amplitude: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-        """The amplitude in each condition that is not on the basis's own variable, and that condition's left side."""
+        """The amplitude in each condition on another variable than the basis's, and its trace."""
         x = self.bases[0].x
         for condition in self._script.problem.conditions:
             if (

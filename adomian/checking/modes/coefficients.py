@@ -6,17 +6,17 @@ from itertools import product
 
 import sympy as sp
 
-from adomian.checking.ansatz import Ansatz, Key
 from adomian.checking.comparison import Outcome, Pair, compare, is_undefined, same
 from adomian.checking.decimals import exact
 from adomian.checking.formulas import Formula, every_n, index_label
-from adomian.checking.harmonics import NotHarmonic, Spectrum
 from adomian.checking.hints import diagnose
 from adomian.checking.marks import Mark, follows, joined
-from adomian.checking.patterns import compare_for_every_n, explain
+from adomian.checking.modes.ansatz import Ansatz, Key
+from adomian.checking.modes.harmonics import NotHarmonic, Spectrum
+from adomian.checking.modes.patterns import compare_for_every_n, explain
+from adomian.checking.modes.subjects import FourierSubject, Meaning, N, SolutionSubject, Subject
 from adomian.checking.references import Reference, integrated, require_resolved, resolved
 from adomian.checking.script import Line, Script
-from adomian.checking.subjects import N, FourierSubject, Meaning, SolutionSubject, Subject
 from adomian.derivation import sentence
 from adomian.display import DOTS, Terms, sub
 from adomian.errors import Unsupported
@@ -25,17 +25,15 @@ _MOST_DEPARTURES = 8
 
 
 class Coefficients:
-    """``lines`` are all those on coefficients, and ``series`` those that put them together."""
+    """A letter means what the user's own series makes it mean, or else what suits most of its lines."""
 
-    def __init__(
-        self, script: Script, subject: Subject, ansatz: Ansatz, lines: list[Line], series: list[Line]
-    ) -> None:
+    def __init__(self, script: Script, subject: Subject, ansatz: Ansatz) -> None:
         self._script, self._subject, self._ansatz = script, subject, ansatz
-        self._lines, self._series = lines, series
+        self._lines, self._series = script.about("coefficient"), script.about("series")
         self._chosen: dict[Key, Meaning] = {}
 
     def mark(self, line: Line) -> Mark:
-        if not line.is_general and line.order is None or isinstance(line.index, sp.Tuple):
+        if (not line.is_general and line.order is None) or isinstance(line.index, sp.Tuple):
             return self._double(line)
         meaning = self.meaning(line)
         pairs = self._pairs(line, meaning)
@@ -109,7 +107,12 @@ class Coefficients:
         formula = line.formula(value)
         at = {N: line.index}
         gap = formula.mapped(lambda own: own - true.xreplace(at)).filled
-        apart = [(0, sp.Eq(line.index, n)) for n in self._apart(line)]
+        apart = [
+            (0, sp.Eq(line.index, n))
+            for n in self._apart(line)
+            if (own := formula.at(n)) is not None
+            and self._is_excused(line, sp.Integer(n), own, meaning.formula)
+        ]
         first = -sp.oo if meaning.two_sided else max(0, -((formula.offset - 1) // formula.step))
         return sp.Sum(sp.Piecewise(*apart, (gap, True)) * mode.xreplace(at), (formula.k, first, sp.oo))
 
@@ -128,9 +131,9 @@ class Coefficients:
         """The meaning that the user's own series gives the letter."""
         for line in self._series:
             for value in line.values:
-                if any((r.name, r.index == 0) == key for r in value.atoms(Reference)):
-                    if (true := self._ansatz.fit(line, value).true) and key in true:
-                        return true[key]
+                is_named = any((r.name, r.index == 0) == key for r in value.atoms(Reference))
+                if is_named and key in (true := self._ansatz.fit(line, value).true or {}):
+                    return true[key]
         return None
 
     def _is_vouched_for(self, line: Line) -> bool:
@@ -225,7 +228,7 @@ class Coefficients:
         true = meaning.formula
         values = [self._value(line, value, meaning) for value in line.values]
         if not line.is_general:
-            if line.index < 0 and not meaning.two_sided:
+            if (line.order or 0) < 0 and not meaning.two_sided:
                 raise Unsupported("these coefficients are numbered from 0")
             return [Pair(value, true.value.xreplace({N: line.index})) for value in values]
         pairs = []
@@ -316,7 +319,7 @@ class Coefficients:
                 {
                     s: letters[s.name]
                     for s in expr.free_symbols
-                    if s.name in letters and not s.is_real or s.is_integer and s.name in letters
+                    if (s.name in letters and not s.is_real) or (s.is_integer and s.name in letters)
                 }
             )
 

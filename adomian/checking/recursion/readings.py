@@ -8,7 +8,7 @@ import sympy as sp
 
 from adomian.algebra.exponential import antiderivative
 from adomian.algebra.zero import is_zero
-from adomian.checking.expansions import taylor_terms
+from adomian.checking.recursion.expansions import taylor_terms
 from adomian.decomposition.polynomials import evaluated_polynomial
 from adomian.decomposition.recursion import Recursion, inverse
 from adomian.decomposition.split import Split, split_problem
@@ -94,7 +94,7 @@ class Shared(Reading):
 
 
 class Enlarged(Reading):
-    """L also holds the terms of lower order with constant coefficients; ``rates`` are its characteristic roots."""
+    """L also holds the lower terms with constant coefficients; ``rates`` are its characteristic roots."""
 
     settled = None
 

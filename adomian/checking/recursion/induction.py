@@ -9,10 +9,10 @@ from adomian.algebra.zero import is_zero
 from adomian.checking.comparison import same
 from adomian.checking.decimals import exact
 from adomian.checking.formulas import LARGE, Formula
-from adomian.checking.ledger import Ledger
+from adomian.checking.recursion.ledger import Ledger
+from adomian.checking.recursion.summation import summed
 from adomian.checking.references import Reference, from_table, resolved
 from adomian.checking.script import Line
-from adomian.checking.summation import summed
 from adomian.derivation import Sentence, sentence
 from adomian.display import Apply, Factors
 from adomian.problem.model import Condition, Equation, derivative_orders

@@ -1,4 +1,4 @@
-"""What a letter such as A may stand for: books take the polynomials of N, of -N, or of one bare term of it."""
+"""What a letter such as A may stand for: the polynomials of N, of -N, or of one bare term of it."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

@@ -59,7 +59,7 @@ def _hypergeometric(term: sp.Expr, k: sp.Symbol) -> sp.Expr | None:
 
 
 def _growth(factor: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, list[sp.Expr], list[sp.Expr]] | None:
-    """The factor at k + 1 over that at k, as c times the product of k + top over the product of k + bottom."""
+    """Its ratio at k + 1 and k, as c times the product of the k + top over that of the k + bottom."""
     base, exponent = factor.as_base_exp()
     if not base.has(k):
         slope = exponent.diff(k)

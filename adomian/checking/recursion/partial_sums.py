@@ -9,14 +9,14 @@ import sympy as sp
 
 from adomian.algebra.balls import number
 from adomian.checking.comparison import UNDECIDED, Outcome, Point, compare, same, sample_points
-from adomian.checking.components import Components
 from adomian.checking.decimals import exact
-from adomian.checking.expansions import order_at, taylor_terms
 from adomian.checking.hints import diagnose
-from adomian.checking.ledger import Ledger
-from adomian.checking.marks import Mark, follows, joined
-from adomian.checking.readings import Components as Values
-from adomian.checking.readings import is_part_of
+from adomian.checking.marks import Mark, follows, joined, worst
+from adomian.checking.recursion.components import Components
+from adomian.checking.recursion.expansions import order_at, taylor_terms
+from adomian.checking.recursion.ledger import Ledger
+from adomian.checking.recursion.readings import Components as Values
+from adomian.checking.recursion.readings import is_part_of
 from adomian.checking.references import Reference
 from adomian.checking.script import Line, Script
 from adomian.derivation import Sentence, sentence
@@ -38,8 +38,7 @@ class PartialSums:
         self._script, self._components = script, components
 
     def mark(self, line: Line) -> Mark:
-        marks = [self._side(line, value) for value in line.values]
-        return next((mark for mark in marks if mark.verdict != "correct"), marks[-1])
+        return worst(self._side(line, value) for value in line.values)
 
     def evaluated(self, value: sp.Expr) -> sp.Expr:
         ledger = self._components.ledger
@@ -66,6 +65,8 @@ class PartialSums:
 
     def is_partial_sum(self, line: Line, value: sp.Expr) -> bool:
         def work() -> bool:
+            if self._degree(value) is None:
+                return False
             options = self._options(line, line.name, value, self._ledger(line).true)
             return any(same(value, option, self._script.region) for option, _ in options)
 
@@ -109,7 +110,7 @@ class PartialSums:
             if outcome.yes:
                 return outcome.mark(option).adding(None if value.has(Reference) else note)
             options.append((option, outcome))
-        expected, outcome = min(options, key=lambda entry: _distance(claimed, entry[0]))
+        expected, outcome = min(reversed(options), key=lambda entry: _distance(claimed, entry[0]))
         if not all(one.no for _, one in options):
             return UNDECIDED.mark(expected)
         target = expected
@@ -117,18 +118,9 @@ class PartialSums:
             own = [option for option, _ in self._options(line, name, claimed, ledger.own)]
             if any(same(claimed, option, region) for option in own):
                 return follows(expected, causes, outcome.witness)
-            target = min([expected, *own], key=lambda option: _distance(claimed, option))
-        for other in reversed(self._script.before(line)):
-            if (
-                other.name == line.name
-                and other.topic in ("partial sum", "closed form")
-                and other.causes
-                and not other.value.has(Reference)
-            ):
-                if (
-                    own_terms := self._taylor(exact(other.value), self._degree(claimed))
-                ) is not None and same(claimed, own_terms, region):
-                    return follows(expected, other.causes, outcome.witness)
+            target = min([expected, *reversed(own)], key=lambda option: _distance(claimed, option))
+        if causes := self._cut_from(line, claimed):
+            return follows(expected, causes, outcome.witness)
         remark = None if target == expected else sentence("Your own components add up to {}.", target)
         return Mark(
             "wrong",
@@ -136,6 +128,16 @@ class PartialSums:
             joined(remark, diagnose(claimed, target, self._script.scope())),
             outcome.witness,
         )
+
+    def _cut_from(self, line: Line, claimed: sp.Expr) -> tuple[int, ...]:
+        """The slips of an earlier sum or closed form of which these are the first terms."""
+        for other in reversed(self._script.before(line)):
+            is_sum = other.name == line.name and other.topic in ("partial sum", "closed form")
+            if is_sum and other.causes and not other.value.has(Reference):
+                terms = self._taylor(exact(other.value), self._degree(claimed))
+                if terms is not None and same(claimed, terms, self._script.region):
+                    return other.causes
+        return ()
 
     def _slips_in(self, line: Line, name: str) -> tuple[int, ...]:
         ledger = self._ledger(line)
@@ -165,8 +167,7 @@ class PartialSums:
             ahead = min(self._order(values(other, last + 1)) for other in self._script.unknowns)
             if (
                 ahead > (degree if degree is not None else math.inf)
-                or ahead == math.inf
-                and last > 2
+                or (ahead == math.inf and last > 2)
                 or (not is_power_series and last >= 7)
             ):
                 if ahead > (degree or 0) and (terms := self._taylor(upto(last)[0], degree)) is not None:

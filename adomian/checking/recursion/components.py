@@ -1,36 +1,36 @@
 """Marks for components, Adomian polynomials and general terms."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
 
+from adomian.algebra.expression import size
 from adomian.algebra.zero import is_zero
 from adomian.checking.comparison import is_undefined, same
 from adomian.checking.decimals import exact
-from adomian.checking.hints import Suspect, diagnose, name_slip
-from adomian.checking.induction import prove
-from adomian.checking.ledger import Judgement, Ledger
 from adomian.checking.marks import Mark, follows, joined, lines_named, undecided
-from adomian.checking.nonlinearities import Nonlinearity, nonlinearities
-from adomian.checking.readings import Reading, Shared, is_part_of, other_readings
+from adomian.checking.recursion.induction import prove
+from adomian.checking.recursion.ledger import Judgement, Ledger
+from adomian.checking.recursion.nonlinearities import Nonlinearity, nonlinearities
+from adomian.checking.recursion.readings import Reading, Shared, is_part_of, other_readings
+from adomian.checking.recursion.slips import Slips
 from adomian.checking.references import Reference, names_in
 from adomian.checking.script import Line, Script
 from adomian.decomposition.split import split_problem
 from adomian.derivation import Sentence, sentence
-from adomian.display import Listed, chain, sub
+from adomian.display import sub
 from adomian.errors import InputError
-from adomian.problem.model import derivative_orders
 from adomian.timelimit import attempt
-from adomian.verification import substitute, verify
+from adomian.verification import verify
 
 _SECONDS_TO_CHOOSE = 2.5
 _SECONDS_TO_PROVE = 3.0
 
 
 class Components:
-    """``lines`` are all the lines of the recursion: together they show which decomposition the user follows."""
+    """``lines`` are all those of the recursion: together they show which decomposition the user follows."""
 
     def __init__(self, script: Script, lines: list[Line]) -> None:
         self._script, self._lines = script, lines
@@ -41,7 +41,7 @@ class Components:
         found = self.ledger.judgements[line]
         if found.refusal is not None:
             raise found.refusal
-        expected = None if line.is_general else found.expected
+        expected = None if line.is_general else _readable(found.expected)
         if found.verdict == "follows":
             return follows(expected, found.causes, found.outcome.witness)
         if found.verdict == "wrong":
@@ -95,11 +95,19 @@ class Components:
         """Append each ledger that explains the lines with fewer slips than the one before."""
         best.append(plain := self._with_best_letters(best[0]))
         for reading in other_readings(plain.reading, self._written(plain)) if _slips(plain) else ():
-            ledger = self._with_best_letters(self._ledger(reading, self._usual_letters(reading)).through())
+            ledger = self._ledger(reading, self._usual_letters(reading))
+            if not self._starts_right(ledger):
+                continue
+            ledger = self._with_best_letters(ledger.through())
             if _slips(ledger) < _slips(best[-1]) and self._is_borne_out(ledger, plain):
                 best.append(ledger)
             if not _slips(best[-1]):
                 return
+
+    def _starts_right(self, ledger: Ledger) -> bool:
+        """Another reading is worth trying only if it gives the user's first component."""
+        first = [line for line in self._lines if line.order == 0 and line.name in self._script.unknowns]
+        return all(ledger.through(line).judgements[line].verdict == "correct" for line in first)
 
     def _with_best_letters(self, ledger: Ledger) -> Ledger:
         for letter in list(ledger.letters):
@@ -175,6 +183,10 @@ class Components:
                 return None
 
         how = attempt(_SECONDS_TO_PROVE, proof)
+        if how is None and (
+            later := attempt(_SECONDS_TO_CHOOSE, lambda: self.ledger.first_failure(line, last + 1))
+        ):
+            return self._wrong(line, later)
         if how is None:
             return undecided(
                 "It is right up to {}, but could not be shown for every {}.",
@@ -185,126 +197,19 @@ class Components:
         return Mark("correct", None if value.has(Reference) else exact(value), how)
 
     def _wrong(self, line: Line, found: Judgement) -> Mark:
-        scope, ledger = self._script.scope(), self._running
-        if is_undefined(found.claimed):
-            hint = sentence("It has no finite value.")
-        elif line.name in ledger.letters:
-            hint = _cross_terms(found) or diagnose(
-                found.claimed, found.target, scope, self._polynomial_suspects(line, found)
-            )
-        else:
-            hint = diagnose(found.claimed, found.target, scope, self._suspects(line.name, found.n))
+        # Earlier lines that were only rounded are no reason to measure this one from anything but the truth.
+        slipped = any(other.number in found.causes and other.causes for other in self._script.before(line))
+        found = found if slipped else replace(found, target=found.expected)
+        slips, expected = Slips(self._running), _readable(found.expected)
+        hint = slips.name(line, found)
         if line.is_general:
-            return Mark("wrong", found.expected, self._general_hint(line, found, hint), found.outcome.witness)
-        if found.causes and not same(found.target, found.expected, scope.region):
-            hint = (
-                joined(
-                    sentence(
-                        "This is a new slip: carrying on from {} gives {}.",
-                        lines_named(found.causes),
-                        found.target,
-                    ),
-                    hint,
-                )
-                or hint
+            return Mark("wrong", expected, slips.in_general_term(line, found, hint), found.outcome.witness)
+        opening = None
+        if not same(found.target, found.expected, self._script.region):
+            opening = sentence(
+                "This is a new slip: carrying on from {} gives {}.", lines_named(found.causes), found.target
             )
-        return Mark("wrong", found.expected, joined(hint, self._convention(line)), found.outcome.witness)
-
-    def _general_hint(self, line: Line, found: Judgement, hint: Sentence) -> Sentence | None:
-        n = sp.Symbol("n")
-        if len(found.failing) == 1 and len(found.tried) > 3:
-            return sentence(
-                "It fails at {} alone among those tried, where {}.",
-                chain(n, "=", found.n),
-                chain(sub(line.name, found.n), "=", found.expected),
-            )
-        pattern = None if line.value.has(Reference) else _pattern_slip(self._running, line, found)
-        return joined(
-            pattern,
-            sentence("It gives {} for {}.", found.claimed, sub(line.name, found.n)),
-            None if pattern else hint,
-        )
-
-    def _suspects(self, name: str, n: int) -> Iterator[Suspect]:
-        ledger, reading = self._running, self._running.reading
-        part, t = reading.split.parts[name], reading.split.variable
-        if n == 0:
-            if part.g != 0:
-                aside = " To hold it back as in the modified recursion, add it to {}."
-                yield (
-                    part.initial,
-                    sentence(
-                        "The source is forgotten: its integral belongs in {}." + aside,
-                        sub(name, 0),
-                        sub(name, 1),
-                    ),
-                )
-                yield part.initial + part.g, sentence("The source was not integrated.")
-                yield reading.invert(name, part.g), sentence("The initial data are forgotten.")
-                yield part.initial - reading.invert(name, part.g), sentence("The source has the wrong sign.")
-            integrand, rest = part.g, part.initial
-        else:
-            integrand, rest = reading.integrand(name, n, ledger.own), reading.share(name, n)
-            yield rest + integrand, sentence("The integration in {} is left out.", t)
-            if rest != 0:
-                yield (
-                    reading.invert(name, integrand),
-                    sentence("The part {} that was held back is forgotten.", rest),
-                )
-            elif part.g != 0:
-                yield (
-                    reading.invert(name, integrand + part.g),
-                    sentence("The source is counted again; it belongs in {} only.", sub(name, 0)),
-                )
-            yield from self._term_suspects(name, n, rest + reading.invert(name, integrand))
-        if derivative_orders(part.L).get(t, 0) == 2 and integrand != 0:
-            yield (
-                rest + reading.invert(name, integrand).diff(t),
-                sentence("One of the two integrations in {} is left out.", t),
-            )
-
-    def _term_suspects(self, name: str, n: int, whole: sp.Expr) -> Iterator[Suspect]:
-        ledger, reading = self._running, self._running.reading
-        part = reading.split.parts[name]
-        terms = sp.Add.make_args(part.R + part.N)
-        for term in terms if len(terms) > 1 else ():
-            share = reading.invert(name, reading.polynomial(term, ledger.own, n - 1))
-            yield whole + share, sentence("The term {} of the equation is left out.", term)
-            yield (
-                whole + 2 * share,
-                sentence("The term {} of the equation went in with the wrong sign.", term),
-            )
-        if part.N != 0 and n > 1:
-            slip = self._at_one_component(part.N, n - 1) - reading.polynomial(part.N, ledger.own, n - 1)
-            yield (
-                whole - reading.invert(name, slip),
-                sentence(
-                    "The nonlinear term was taken at {} alone; it needs the polynomial {}.",
-                    sub(name, n - 1),
-                    sub("A", n - 1),
-                ),
-            )
-
-    def _polynomial_suspects(self, line: Line, found: Judgement) -> Iterator[Suspect]:
-        if not found.formal and found.n:
-            expr = self._running.letters[line.name].expr
-            yield (
-                self._at_one_component(expr, found.n),
-                sentence(
-                    "This is the nonlinear term at component {} alone; the cross terms are missing.", found.n
-                ),
-            )
-            yield from self._missing_products(line, found)
-
-    def _missing_products(self, line: Line, found: Judgement) -> Iterator[Suspect]:
-        ledger = self._running
-        for term, value in ledger.products(line.name, found.n):
-            yield found.target - value, sentence("The cross term {} is missing.", term)
-
-    def _at_one_component(self, expr: sp.Expr, n: int) -> sp.Expr:
-        return substitute(
-            expr, self._script.problem, {name: self._running.own(name, n) for name in self._script.unknowns}
-        )
+        return Mark("wrong", expected, joined(opening, hint, self._convention(line)), found.outcome.witness)
 
 
 def _slips(ledger: Ledger) -> int:
@@ -341,42 +246,5 @@ def _is_supported(ledger: Ledger, letter: str) -> bool:
     return len(own) + len(used) >= 2 or any(found.formal and found.n == 0 for found in own)
 
 
-def _cross_terms(found: Judgement) -> Sentence | None:
-    if not found.formal:
-        return None
-    lacking = sp.Add.make_args(sp.expand(found.target - exact(found.claimed)))
-    if not set(lacking) < set(sp.Add.make_args(sp.expand(found.target))):
-        return None
-    return sentence(
-        "The cross term {} is missing." if len(lacking) == 1 else "The cross terms {} are missing.",
-        Listed(*lacking),
-    )
-
-
-def _pattern_slip(ledger: Ledger, line: Line, found: Judgement) -> Sentence | None:
-    """A factor in n by which every term that was tried is off."""
-    formula, region = line.formula(), ledger.script.region
-    k, value = formula.k, exact(formula.general)
-    numbers = [n for n in found.tried if not is_undefined(formula.at(n))]
-    factorial = sp.factorial(line.index)
-    factors = [
-        -1,
-        (-1) ** k,
-        (-1) ** (k + 1),
-        1 / factorial,
-        factorial,
-        1 / sp.factorial(line.index - 1),
-        1 / (k + 1),
-        1 / k,
-        k,
-        2**k,
-        2**-k,
-    ]
-    for factor in factors:
-        mended = replace(formula, value=value * factor)
-        if (
-            all(same(mended.at(n), ledger.true(line.name, n), region) for n in numbers if n)
-            and len(numbers) > 2
-        ):
-            return name_slip(value, value * factor, ledger.script.scope(k))
-    return None
+def _readable(value: sp.Expr | None) -> sp.Expr | None:
+    return None if value is None else min(value, sp.factor_terms(value, clear=False), key=size)

@@ -1,4 +1,4 @@
-"""Comparisons of formulas that rest on the roots of a transcendental equation, made at the roots themselves."""
+"""Formulas that rest on the roots of a transcendental equation, compared at the roots themselves."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -89,7 +89,7 @@ class Roots:
         return expr if value is None or not expr.has(sp.Indexed) else sp.Float(value.real, 10)
 
     def compare(self, pairs: Sequence[Pair]) -> Outcome:
-        """Those pairs that are for a particular n, under the reading of the open names that suits them best."""
+        """The pairs for particular n, under the reading of the open names that suits them best."""
         usable = [pair for pair in pairs if all(value.is_Integer for value in pair.label.values())]
         outcomes = []
         for claimed in self.readings(sp.Tuple(*(pair.claimed for pair in usable))):

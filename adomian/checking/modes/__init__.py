@@ -1,0 +1,1 @@
+"""Work on Fourier and eigenfunction series: coefficients, eigenvalues and whole series."""

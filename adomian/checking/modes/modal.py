@@ -1,0 +1,80 @@
+"""The lines of a script that rest on a Fourier series or an eigenfunction series."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from adomian.checking.comparison import same
+from adomian.checking.marks import Mark
+from adomian.checking.modes.ansatz import Ansatz
+from adomian.checking.modes.coefficients import Coefficients
+from adomian.checking.modes.series import Series
+from adomian.checking.modes.subjects import FourierSubject, SolutionSubject, Subject
+from adomian.checking.numbers import against_exact
+from adomian.checking.references import require_resolved
+from adomian.checking.script import Line, Script
+from adomian.derivation import sentence
+from adomian.errors import Unsupported
+from adomian.fourier.identities import value_at_point
+from adomian.fourier.smoothness import Smoothness
+
+
+class Modal:
+    def __init__(self, script: Script) -> None:
+        self._script = script
+        self.subject: Subject = (
+            SolutionSubject(script, script.series_answer()) if script.unknowns else FourierSubject(script)
+        )
+        ansatz = Ansatz(script, self.subject)
+        self._coefficients = Coefficients(script, self.subject, ansatz)
+        self._series = Series(script, self.subject, ansatz, self._coefficients)
+
+    def mark(self, line: Line) -> Mark:
+        if line.topic == "series value":
+            return self._value(line)
+        return (self._series if line.topic == "series" else self._coefficients).mark(line)
+
+    def _value(self, line: Line) -> Mark:
+        """What the series converges to, or the function's own value where that is defined and differs."""
+        subject, script = self.subject, self._script
+        assert isinstance(subject, FourierSubject)
+        expansion = subject.expansion
+        if len(line.claim.arguments) != 1 or line.claim.arguments[0].has(expansion.variable):
+            raise Unsupported("the function is checked at a single point")
+        (place,) = line.claim.arguments
+        claimed = require_resolved(line.value)
+        if line.order is not None:
+            return against_exact(
+                line,
+                claimed,
+                sp.Add(*expansion.partial_terms(line.order)).subs(expansion.variable, place),
+                script,
+            )
+        found = value_at_point(expansion, Smoothness(expansion), place)
+        if found.value is None:
+            raise Unsupported("the series has no finite sum there")
+        mark = against_exact(line, claimed, found.value, script)
+        if mark.verdict == "wrong" and found.left != found.right:
+            own = expansion.function.subs(expansion.variable, place)
+            if (
+                line.name == expansion.exercise.name
+                and expansion.function.has(sp.Piecewise)
+                and not own.has(sp.nan)
+                and same(claimed, own, script.region)
+            ):
+                return Mark(
+                    "correct",
+                    own,
+                    sentence(
+                        "That is the function's own value; its series converges to {} there.", found.value
+                    ),
+                )
+            return replace(
+                mark,
+                hint=sentence(
+                    "At a jump the series converges to the mean of the two limits, {} and {}.",
+                    found.left,
+                    found.right,
+                ),
+            )
+        return mark

@@ -1,0 +1,1 @@
+"""Work on the decomposition: components, polynomials, general terms and their sums."""
