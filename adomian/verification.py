@@ -184,24 +184,48 @@ def _local_facts(problem: Problem, solution: Solution) -> tuple[sp.Expr, ...]:
         inner = [arg for arg in inner if arg.has(*values) and not arg.has(sp.Integral)]
         arguments += [substitute(arg, problem, solution) for arg in inner]
     facts = [variable for variable in starts if any(e.residual.has(Caputo) for e in problem.equations)]
+    facts += _real_data(problem)
+    known = problem.region.with_positive(*facts)
     for argument in dict.fromkeys(arguments):
         if argument is not None and argument.free_symbols & set(starts) and not argument.has(sp.I):
-            for factor in factors_of(argument, problem.region):
-                if problem.region.sign(factor) is None and (sign := _sign_at_start(factor, starts, problem)):
+            for factor in factors_of(argument, known):
+                if known.sign(factor) is None and (sign := _sign_at_start(factor, starts, known)):
                     facts.append(sign * factor)
     return tuple(sorted(set(facts), key=sp.default_sort_key))
+
+
+def _real_data(problem: Problem) -> list[sp.Expr]:
+    """Symbols that must be positive for the data to be real, as x in x^a, or K and a in ln(K/y) with y(0) = a."""
+    heads = {
+        trace.unknown: condition.rhs
+        for condition in problem.conditions
+        if isinstance(trace := condition.lhs, At) and not trace.orders and len(problem.variables) == 1
+    }
+    data = sp.Tuple(
+        *(e.residual.xreplace(heads) for e in problem.equations), *(c.rhs for c in problem.conditions)
+    )
+    arguments = [_branch_argument(node) for node in data.atoms(sp.Pow, sp.log)]
+    factors = {
+        f.as_base_exp() for argument in arguments if argument is not None for f in sp.Mul.make_args(argument)
+    }
+    odd = {
+        base
+        for base, power in factors
+        if base.is_Symbol and power.is_odd and problem.region.sign(base) is None
+    }
+    return [] if data.has(sp.I) else [symbol for symbol in odd if symbol not in problem.domains]
 
 
 def _branch_argument(node: sp.Expr) -> sp.Expr | None:
     return None if node.is_Pow and node.exp.is_Integer else node.args[0]
 
 
-def _sign_at_start(expr: sp.Expr, starts: Mapping[sp.Symbol, sp.Expr], problem: Problem) -> int | None:
+def _sign_at_start(expr: sp.Expr, starts: Mapping[sp.Symbol, sp.Expr], known: Assumptions) -> int | None:
     for variable, point in starts.items():
         if variable in expr.free_symbols and point.is_finite:
-            sign = problem.region.sign(expr.subs(variable, point))
+            sign = known.sign(expr.subs(variable, point))
             if sign == 0:
-                sign = problem.region.sign(expr.diff(variable).subs(variable, point))
+                sign = known.sign(expr.diff(variable).subs(variable, point))
             if sign:
                 return sign
     return None

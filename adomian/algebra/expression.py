@@ -38,10 +38,16 @@ def express(element: Element, factored: bool = False) -> sp.Expr:
             if k in pairs and not count:
                 poly, count = _squares_above(ring, pairs[k], square, poly)
             outside *= generator.expr ** (2 * count)
-    for factor, exponent in below.items():
-        sign, base = _upright(_sum(ring, ring.factors[factor].numerator))
-        poly *= sign**exponent
-        outside *= base**-exponent
+    for exponent in set(below.values()):
+        bottoms = [ring.factors[factor].numerator for factor, own in below.items() if own == exponent]
+        sums = [bottom for bottom in bottoms if len(bottom) > 1]
+        # a^2 - b^2 is shorter than its factors.
+        if len(sums) == 2 and len(whole := ring.reduce(sums[0] * sums[1])) == 2:
+            bottoms = [whole, *(bottom for bottom in bottoms if len(bottom) == 1)]
+        for bottom in bottoms:
+            sign, base = _upright(_sum(ring, bottom))
+            poly *= sign**exponent
+            outside *= base**-exponent
     if any(len(ring.factors[factor]) > 1 for factor in below) or factored:
         return _product(ring, poly, outside)
     return _sum(ring, poly, outside)

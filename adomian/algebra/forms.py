@@ -33,10 +33,23 @@ def book_form(expr: sp.Expr, assumptions: Assumptions = Assumptions()) -> sp.Exp
         forms = [expr, *_ring_forms(expr, assumptions)]
         if expr.is_Add:
             forms.append(sp.Add(*(book_form(term, assumptions) for term in expr.args)))
+        forms += _squared_waves(expr)
         return min((_dressed(form, assumptions) for form in forms), key=size)
 
     found = attempt(2 * _SECONDS, choose)
     return expr if found is None else found
+
+
+def _squared_waves(expr: sp.Expr) -> list[sp.Expr]:
+    """1 - cos 2x as 2 sin^2 x, and its kin."""
+    if not expr.is_Add or len(expr.args) != 2 or len(waves := expr.atoms(sp.cos)) != 1:
+        return []
+    (wave,) = waves
+    half = wave.args[0] / 2
+    return [
+        sp.expand_mul(expr.xreplace({wave: square}))
+        for square in (1 - 2 * sp.sin(half) ** 2, 2 * sp.cos(half) ** 2 - 1)
+    ]
 
 
 def _dressed(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
@@ -52,10 +65,15 @@ def _dressed(expr: sp.Expr, assumptions: Assumptions) -> sp.Expr:
         return _argument(base, assumptions) ** exponent if not exponent.is_Integer else base**exponent
     args = _with_tangents(args) if expr.is_Mul else args
     exponents = [arg.args[0] for arg in args if isinstance(arg, sp.exp)]
-    if expr.is_Mul and len(exponents) > 1:
-        merged = sp.exp(_argument(sp.Add(*exponents), assumptions))
-        return sp.Mul(merged, *(arg for arg in args if not isinstance(arg, sp.exp)))
-    return expr.func(*args)
+    if not (expr.is_Mul and exponents):
+        return expr.func(*args)
+    exponent = sp.Add(*exponents)
+    others = [arg for arg in args if not isinstance(arg, sp.exp)]
+    forms = [sp.Mul(sp.exp(_argument(exponent, assumptions) if len(exponents) > 1 else exponent), *others)]
+    for bracket in (arg for arg in others if arg.is_Add and all(term.has(sp.exp) for term in arg.args)):
+        inside = sp.Add(*(_dressed(term * sp.exp(exponent), assumptions) for term in bracket.args))
+        forms.append(sp.Mul(inside, *(arg for arg in others if arg is not bracket)))
+    return min(forms, key=size)
 
 
 def _with_tangents(factors: list[sp.Expr]) -> list[sp.Expr]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 
 import sympy as sp
@@ -60,10 +61,20 @@ class Split:
     def is_linear(self) -> bool:
         return all(part.N == 0 for part in self.parts.values())
 
+    @cached_property
+    def is_regular(self) -> bool:
+        """Whether no coefficient in R or N has a pole at the origin."""
+        terms = sp.Tuple(*(part.R + part.N for part in self.parts.values()))
+        masked = terms.xreplace({node: sp.Dummy() for node in outermost(terms, self.problem.unknowns)})
+        return not masked.subs(self.variable, self.origin).has(sp.zoo, sp.nan)
+
     @property
     def initial_problem(self) -> Problem:
         """The problem with only the conditions that the series meets by construction."""
-        used = tuple(condition for condition in self.problem.conditions if condition not in self.remaining)
+        here = {self.variable: self.origin}
+        # At a singular point the equation may leave a later derivative free for a condition to fix.
+        unseen = [c for c in self.remaining if self.is_regular or any(t.point != here for t in c.traces)]
+        used = tuple(condition for condition in self.problem.conditions if condition not in unseen)
         fixed = tuple(Condition(value, constant) for constant, value in self.constants.items())
         return replace(self.problem, conditions=used + fixed)
 

@@ -10,8 +10,10 @@ from adomian.algebra.fractional import abel_kernel
 from adomian.algebra.integration import Integrator
 from adomian.algebra.series import NoSeries, Series
 from adomian.algebra.special import Caputo
+from adomian.decomposition.indicial import INDEX, indicial
 from adomian.decomposition.recursion import ring_for
-from adomian.decomposition.split import Split
+from adomian.decomposition.split import Part, Split
+from adomian.decomposition.starting import start_at
 from adomian.decomposition.terms import with_conjugates
 
 _SWITCHES = (sp.Piecewise, sp.Heaviside, sp.DiracDelta, sp.floor, sp.ceiling, sp.Max, sp.Min, sp.Mod)
@@ -30,6 +32,7 @@ class Taylor:
         self.expand = Expander(self.ring, self._varies, self._special)
         self.series = {name: Series(self.ring, partial(self._coefficient, name)) for name in split.parts}
         self._images: dict[str, Series] = {}
+        self._tied = {name: indicial(split, part) for name, part in split.parts.items()}
 
     @property
     def computed(self) -> int:
@@ -50,17 +53,36 @@ class Taylor:
 
     def _coefficient(self, name: str, n: int) -> Element:
         part = self.split.parts[name]
+        if (tied := self._tied[name]) is None:
+            if name not in self._images:
+                self._images[name] = self._image(part, part.operator.pole, part.R + part.N, weighted=False)
+            return self.expand(part.initial)[n] + part.operator.coefficient(
+                self._images[name], n, self._integrator
+            )
         if name not in self._images:
-            unknowns = list(self._unknowns.values())
-            terms = sp.Add.make_args(-with_conjugates(part.R + part.N, unknowns))
-            weight = self.split.variable**part.operator.pole
-            # Terms of a source may have poles that cancel only together.
-            regular = not part.g.subs(self.split.variable, self.split.origin).has(sp.nan, sp.zoo)
-            source = weight * part.g if regular else sp.together(weight * part.g)
-            self._images[name] = self.expand(source) + self.expand(sp.Add(*(weight * term for term in terms)))
-        return self.expand(part.initial)[n] + part.operator.coefficient(
-            self._images[name], n, self._integrator
+            self._images[name] = self._image(part, tied.order, tied.rest, weighted=True)
+        if factor := self.ring.convert(tied.factor.subs(INDEX, n)):
+            return self._images[name][n] / factor
+        return self.ring.convert(self._given_derivative(part.unknown, n) / sp.factorial(n))
+
+    def _image(self, part: Part, power: int, terms: sp.Expr, weighted: bool) -> Series:
+        """t^power (g - terms); ``weighted`` terms have that factor already."""
+        weight = self.split.variable**power
+        summands = sp.Add.make_args(-with_conjugates(terms, list(self._unknowns.values())))
+        # Terms of a source may have poles that cancel only together.
+        regular = not part.g.subs(self.split.variable, self.split.origin).has(sp.nan, sp.zoo)
+        source = weight * part.g if regular else sp.together(weight * part.g)
+        return self.expand(source) + self.expand(
+            sp.Add(*(term if weighted else weight * term for term in summands))
         )
+
+    def _given_derivative(self, unknown: sp.Expr, order: int) -> sp.Expr:
+        """A coefficient that the equation leaves free must come from a condition."""
+        split = self.split
+        start = start_at(split.problem, split.variable, split.origin, {unknown: order + 1})
+        if (value := start.values[unknown][order]).has(*start.constants):
+            raise NoSeries
+        return value
 
     def _varies(self, expr: sp.Expr) -> bool:
         return self.split.variable in expr.free_symbols or expr.has(*self._unknowns)

@@ -4,7 +4,7 @@ import sympy as sp
 
 from adomian.algebra.element import Element
 from adomian.algebra.expression import size
-from adomian.algebra.forms import book_form
+from adomian.algebra.forms import book_form, shortened
 from adomian.algebra.integration import Integrator, NoIntegral, square_root
 from adomian.algebra.limits import value_at
 from adomian.algebra.ring import Ring
@@ -105,7 +105,7 @@ def logarithm_of_exponentials(twin: Twin, name: sp.Expr) -> Found | None:
     if found is None:
         return None
     start, scale = search.express(twin.exact[0]), search.express(factor)
-    expr = start + sp.log(found.expr) / scale
+    expr = start + min(sp.log(found.expr) / scale, sp.log(shortened(found.expr**2)) / (2 * scale), key=size)
     opening = sentence(
         "The derivative of {} satisfies a Riccati equation, which {} makes linear.",
         name,

@@ -13,8 +13,9 @@ from adomian.progress import report
 from adomian.recognition.borrowed import shapes
 from adomian.recognition.characteristics import displaced, transported
 from adomian.recognition.products import products, separated, superposition
+from adomian.recognition.recurrences import exponential
 from adomian.recognition.twins import SEEDS, Found, Search, Twin
-from adomian.recognition.univariate import ALL, FURTHER, SIMPLE, Guesser, guesses
+from adomian.recognition.univariate import ALL, FURTHER, SIMPLE, Guesser, guesses, in_logarithm, through
 from adomian.timelimit import attempt
 
 STAGES = (11, 16, 23, 33, 48)
@@ -89,6 +90,12 @@ class SeriesGuesser:
         part = split.parts[name]
         label = part.unknown.subs(t, step)
         guessers = _in_space(split.space, part.initial.subs(t, split.origin)) if split.space else ALL
+        if step != t:
+            guessers = [
+                *guessers[:2],
+                through(partial(in_logarithm, split.origin), [exponential]),
+                *guessers[2:],
+            ]
         for found in guesses(twin, label, guessers):
             notes: list[Block] = [sentence("Power by power in {}, the recursion gives", step)]
             if step != t:

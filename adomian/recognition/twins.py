@@ -43,7 +43,7 @@ def noticed(name: sp.Expr, expr: sp.Expr, template: str, *values: str | int | sp
 
 
 class Search:
-    """A ring and a shadow, for series in ``t`` about 0. ``sources`` are functions that the problem hints at."""
+    """A ring and a shadow, for series in ``t`` about 0. ``sources`` gives likely functions."""
 
     def __init__(
         self, ring: Ring, t: sp.Symbol, sources: Callable[[], Sequence[sp.Expr]] = tuple, seed: int = 0

@@ -80,7 +80,14 @@ def _logarithm(twin: Twin, name: sp.Expr) -> Transformed:
 def _power(exponent: int, twin: Twin, name: sp.Expr) -> Transformed:
     unit, head = _normalised(twin)
     inner = unit.made(lambda s, _: s.power(s.field.one * exponent, lambda: s.field.one))
-    return Transformed(inner, (name / head) ** exponent, lambda w: head * w ** sp.Rational(1, exponent))
+
+    def back(w: sp.Expr) -> sp.Expr:
+        flipped = not sp.numer(w).has(twin.search.t)
+        return (
+            head * (1 / w) ** sp.Rational(-1, exponent) if flipped else head * w ** sp.Rational(1, exponent)
+        )
+
+    return Transformed(inner, (name / head) ** exponent, back)
 
 
 def _exponential(factor: int, twin: Twin, name: sp.Expr) -> Transformed:
@@ -108,6 +115,25 @@ def _tangent(divisor: int, twin: Twin, name: sp.Expr) -> Transformed | None:
         return driven(series.field, lambda: lift(head), lambda w: (one + w * w) * slope)
 
     return Transformed(twin.made(rule), sp.tan(name / divisor), back)
+
+
+def _arctangent(sign: int, twin: Twin, name: sp.Expr) -> Transformed | None:
+    """arctan of the series, or artanh for the sign -1, less its constant term."""
+    function, inverse = (sp.tan, sp.atan) if sign > 0 else (sp.tanh, sp.atanh)
+    if not (start := inverse(twin.search.express(twin.exact[0]))).is_real:
+        return None
+    inner = twin.made(
+        lambda s, _: (s.derivative() / (Series.of(s.field, s.field.one) + (s * s).scaled(sign))).integral()
+    )
+    return Transformed(inner, inverse(name) - start, lambda w: function(w + start))
+
+
+def in_logarithm(origin: sp.Expr, twin: Twin, name: sp.Expr) -> Transformed:
+    """A series about a point other than 0 as one in ln(t/origin), which suits Cauchy-Euler equations."""
+    search, t = twin.search, twin.search.t
+    clock = search.known(origin * (sp.exp(t) - 1), twin.count)
+    inner = Twin(search, twin.exact.composed(clock.exact), twin.shadow.composed(clock.shadow), twin.count)
+    return Transformed(inner, None, lambda w: w.subs(t, sp.log(1 + t / origin)))
 
 
 def _times_power(places: int, twin: Twin, name: sp.Expr) -> Transformed:
@@ -141,7 +167,7 @@ def through(transform: Transform, guessers: Sequence[Guesser]) -> Guesser:
         if made.written is None:
             written = Formula((name, made.back(helper)))
             opening = (
-                sentence("The powers go in steps, so write"),
+                sentence("Write"),
                 written,
                 Formula((helper, made.twin.shown())),
             )
@@ -182,10 +208,12 @@ FURTHER: tuple[Guesser, ...] = (
     *(through(partial(_times_power, places), [exponential]) for places in (1, 2, 3)),
     through(_deflated, _ELEMENTARY),
     *(through(partial(_tangent, divisor), SIMPLE) for divisor in (4, 2, 1)),
+    *(through(partial(_arctangent, sign), [*SIMPLE, through(_derivative, [rational])]) for sign in (1, -1)),
     quadratic,
     through(_derivative, [through(_logarithm, _LOGARITHMIC), through(_derivative, [rational])]),
     quotient_of_exponentials,
     borrowed,
+    through(_derivative, [quotient_of_exponentials]),
     first_order,
     hypergeometric,
     through(_logarithm, [through(_deflated, SIMPLE), riccati, through(_derivative, [exponential])]),

@@ -102,7 +102,9 @@ class Decomposer:
         if self._split.remaining and (pole := pole_inside(solution, self._problem)) is not None:
             return self._blown_up(pole)
         if self._split.remaining:
-            rest = verify(replace(self._problem, equations=(), conditions=self._split.remaining), solution)
+            seen = [check.statement for check in verification.checks]
+            unseen = tuple(condition for condition in self._split.remaining if condition not in seen)
+            rest = verify(replace(self._problem, equations=(), conditions=unseen), solution)
             verification = replace(verification, checks=verification.checks + rest.checks)
         if verification.status in ("proved", "checked"):
             return self._solved(solution, verification)
@@ -133,11 +135,8 @@ class Decomposer:
         functions = [unknown.func for unknown in self._problem.unknowns]
         nonlinear = sp.Tuple(*(part.N for part in self._split.parts.values()))
         roots = [p for p in nonlinear.atoms(sp.Pow) if p.base.has(*functions) and not p.exp.is_Integer]
-        return (
-            not roots
-            and not (self.miss and self.miss.amount.free_symbols)
-            and not fixed_integrals(self._split)
-        )
+        depends = self.miss is not None and self.miss.amount.free_symbols
+        return self._split.is_regular and not (roots or depends or fixed_integrals(self._split))
 
     def _solved(self, solution: Solution, verification: Verification) -> Answer:
         split, derivation = self._split, self._derivation
@@ -162,7 +161,7 @@ class Decomposer:
         )
 
     def _accepted(self, solution: Solution) -> Verification | None:
-        """The verification for the whole problem, if the candidate passes and has no pole between the ends."""
+        """The verification, if the candidate passes and has no pole between the ends."""
         if self._split.constants and pole_inside(solution, self._problem) is not None:
             return None
         verification = verify(self._problem, solution, stop_early=True)

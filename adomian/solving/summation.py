@@ -27,13 +27,13 @@ _USELESS_ERROR = 1e-3
 _SECONDS = 1.2
 _FEWEST_TERMS = 6
 _HIGHEST_PADE = 20
-_BEND = 1.08
+_BEND = 1.25
 _STEEPEST = 200
 
 
 @dataclass(frozen=True)
 class Decay:
-    """How terms shrink: by ``ratio`` each at the end. ``bend`` is the earlier ratio over that one."""
+    """How terms shrink: by ``ratio`` each at the end. ``bend``: the early ratio over the late."""
 
     ratio: float
     bend: float
@@ -53,10 +53,14 @@ def decay_of(sizes: list[mpmath.mpf]) -> Decay | None:
     trend = linear_regression(used, [logs[k] for k in used]).slope
     peaks = [max(logs[k] - trend * k for k in block) for block in blocks]
     centres = [fmean(block) for block in blocks]
-    before, after = ((peaks[j + 1] - peaks[j]) / (centres[j + 1] - centres[j]) for j in (0, 1))
-    return Decay(
-        math.exp(min(trend + after, _STEEPEST)), math.exp(min(before - after, _STEEPEST)), len(sizes)
-    )
+    ratio = trend + (peaks[2] - peaks[1]) / (centres[2] - centres[1])
+    halves = [
+        [k for k in logs if low <= k < high]
+        for low, high in ((width // 2, 2 * width), (2 * width, len(sizes)))
+    ]
+    slopes = [linear_regression(half, [logs[k] for k in half]).slope for half in halves if len(half) > 1]
+    bend = slopes[0] - slopes[-1] if slopes else 0.0
+    return Decay(math.exp(min(ratio, _STEEPEST)), math.exp(min(bend, _STEEPEST)), len(sizes))
 
 
 def value_of(element: Element, balls: Balls) -> acb:

@@ -33,8 +33,8 @@ _RADIUS_SECONDS = 0.3
 _RESIDUAL_SECONDS = 0.5
 _RESIDUAL_ORDER = 40
 _LONGEST_RESIDUAL = 30
-_ENTIRE_BEND = 1.08
-_DIVERGENT_BEND = 0.87
+_ENTIRE_BEND = 1.3
+_DIVERGENT_BEND = 0.68
 _TELLING_TERMS = 24
 _POWERS_SHOWN = 8
 
@@ -204,7 +204,7 @@ def _write_convergence(split: Split, taylor: Taylor, derivation: Derivation) -> 
     radius = float(f"{1 / decay.ratio:.2g}")
     bound = chain(sp.Abs(t - split.origin), "<", sp.Float(radius, 2))
     derivation.say(
-        f"By the growth of its first {decay.terms} coefficients{at}, the power series converges for about {{}}.",
+        f"By its first {decay.terms} coefficients{at}, the power series converges for about {{}}.",
         *where,
         bound,
     )

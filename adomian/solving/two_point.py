@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from adomian.solving.shooting import Shooter, Shot
 
 _LARGEST_COEFFICIENT = 200
+_POWERS = (1, -1, 2, -2, 3, -3)
 _SOLVING_SECONDS = 1.0
 _TELLING_TOLERANCE = 1e-8
 
@@ -87,7 +88,9 @@ def _exact_forms(value: float, tolerance: float, constants: list[sp.Expr]) -> It
         sp.sign(sp.Rational(value)) * sp.sqrt(fraction(value**2)),
         sp.log(fraction(math.exp(min(value, 20)))),
     ]
-    forms += [fraction(value / float(c)) * c for constant in constants for c in (constant, 1 / constant)]
+    forms += [
+        fraction(value / float(c)) * c for constant in constants for c in (constant**k for k in _POWERS)
+    ]
     for constant in constants:
         if found := mpmath.pslq([value, 1, float(constant)], tol=tolerance, maxcoeff=20, maxsteps=200):
             forms += [-(found[1] + found[2] * constant) / found[0]] if found[0] else []

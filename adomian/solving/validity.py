@@ -1,5 +1,7 @@
 """Where a closed form holds: from the initial point until a denominator, root or logarithm breaks down."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from adomian.algebra.balls import number
@@ -47,7 +49,8 @@ def validity(
 ) -> list[sp.Rel]:
     """Relations that all hold on the stretch about t = origin where the solution is valid."""
     limits: dict[int, list[sp.Expr]] = {1: [], -1: []}
-    relations = []
+    relations = [sp.Gt(fact, 0, evaluate=False) for fact in more if not fact.has(t)]
+    problem = replace(problem, assumptions=problem.assumptions.with_positive(*(r.lhs for r in relations)))
     quantities = [
         *breaking_points(sp.Tuple(*solution.values()), problem),
         *(q for q in more if not _keeps_sign(q, problem)),

@@ -97,6 +97,8 @@ def _reached(problem: Problem, answer: Answer, values: dict[sp.Symbol, sp.Expr])
     starts = starting_points(problem)
     for relation in sp.And.make_args(answer.validity):
         quantity = relation.lhs - relation.rhs
+        if not quantity.has(*starts) and relation.xreplace(values) == sp.false:
+            return False
         for t in (x for x in reversed(problem.variables) if x in starts and quantity.has(x)):
             along = quantity.subs({symbol: value for symbol, value in values.items() if symbol != t})
             if first_zero(along, t, starts[t].subs(values), values[t]) is not None:

@@ -29,6 +29,11 @@ CASES = {
     "arctangent": ("y' = sin y; y(0) = 1", 2 * atan(exp(x) * tan(Rational(1, 2)))),
     "error function": ("y'' = -2x y'; y(0) = 0; y'(0) = 1", sqrt(pi) * erf(x) / 2),
     "bessel": ("y'' + 3y'/x + 4y = 0; y(0) = 1; y'(0) = 0", sp.besselj(1, 2 * x) / x),
+    "frobenius": ("x^2 y'' + x y' + (x^2 - 4) y = 0; y(0) = y'(0) = 0; y''(0) = 1/4", sp.besselj(2, x)),
+    "neutral delay": ("y'(t) = y + y'(t/2)/2 - e^(t/2)/2; y(0) = 1", exp(t)),
+    "cauchy-euler": ("x^2 y'' + x y' + y = 0; y(1) = 1; y'(1) = 0", cos(log(x))),
+    "tangent of a function": ("y' = (1 + y^2) e^x; y(0) = 0", tan(exp(x) - 1)),
+    "shifted tangent": ("y' = (x + y)^2; y(0) = 0", tan(x) - x),
     "soliton": ("u_t + 6u u_x + u_xxx = 0; u(x,0) = 8 sech^2(2x)", 8 * sech(2 * x - 32 * t) ** 2),
     "phase": ("i u_t + u_xx + 2|u|^2 u = 0; u(x,0) = e^(i x) sech x", exp(I * x) * sech(x - 2 * t)),
     "implicit wave": (
