@@ -22,7 +22,7 @@ _RUNGS = 5
 _MOST_TERMS = 2**21
 # In array operations: what is spent on spare digits, and the most that is spent on the wanted ones.
 _SPARE_WORK = 2e6
-_MOST_WORK = 5e8
+_MOST_WORK = 3e8
 
 
 @dataclass(frozen=True)
@@ -99,11 +99,20 @@ def _candidates(array: Any, noise: float) -> Iterator[tuple[complex, float]]:
     for steepness in _STEEPNESS:
         sums = [reduce(lambda part, n: part @ cutoff(n, steepness), b.shape[::-1], b) for b in blocks]
         bias = (1 - cutoff(10**3, steepness)[0]) * abs(sums[-1])
-        yield sums[-1], _change(sums, noise) + bias
+        plain = sums[-1]
+        yield plain, math.inf if _is_rising(sums, noise) else _change(sums, noise) + bias
         for power in (1, 2):
             sums = [(2**power * fine - coarse) / (2**power - 1) for coarse, fine in pairwise(sums)]
             if len(sums) >= 3 and _is_settling(sums, noise):
-                yield sums[-1], _change(sums, noise) + bias
+                # Just beside a kink, extrapolation gives the value on it, which is off by about this mean.
+                change = _change(sums, noise)
+                yield sums[-1], max(change, 8 * math.sqrt((change + noise) * abs(sums[-1] - plain))) + bias
+
+
+def _is_rising(sums: list[complex], noise: float) -> bool:
+    """Whether each change is twice the last, as beside a jump that these terms cannot yet resolve."""
+    changes = [abs(b - a) for a, b in pairwise(sums[-4:])]
+    return changes[-1] > 1e4 * noise and all(1.7 * a < b < 2.3 * a for a, b in pairwise(changes))
 
 
 def _remainder(sums: list[float], noise: float) -> float:

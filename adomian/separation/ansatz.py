@@ -13,13 +13,14 @@ from adomian.separation.context import Context
 from adomian.separation.family import Family, Spelling
 from adomian.separation.interval import IntervalFamily
 from adomian.separation.layout import Axis, Layout, Operator, plain
+from adomian.separation.words import spelled
 
 _ROOTS = (("mu", "nu"), ("sigma", "tau"), ("xi", "eta"))
 
 
 @dataclass(frozen=True)
 class Separated:
-    """``coefficients`` are those of the mode equation, lowest order first, in the symbols of the eigenvalues."""
+    """``coefficients`` of the mode equation, lowest order first, in the symbols of the eigenvalues."""
 
     families: tuple[Family, ...]
     coefficients: tuple[sp.Expr, ...]
@@ -47,7 +48,7 @@ def separate_variables(layout: Layout, outer: sp.Symbol | None, context: Context
     for axis, equation, spelling in zip(inner, equations, spellings, strict=True):
         if axis.variable not in context.families:
             context.derivation.section(
-                f"The eigenproblem in {axis.variable}"
+                f"The eigenproblem in {spelled(axis.variable)}"
                 if len(layout.axes) > 2 or outer != layout.time
                 else "The eigenproblem"
             )
@@ -102,7 +103,7 @@ def _is_bessel(axis: Axis, equation: tuple[sp.Expr, ...]) -> bool:
 
 
 def _eigen_equation(operator: Operator, axis: Axis) -> tuple[sp.Expr, ...]:
-    """(p, q, r) of p X'' + q X' + r X: the part of the operator that varies with x, or holds its derivatives."""
+    """(p, q, r) of p X'' + q X' + r X: the part of the operator that involves x."""
     x, zero = axis.variable, sp.S.Zero
     lowest, first, second = (*operator.along(x), zero, zero)[:3]
     if second == 0:
@@ -116,10 +117,11 @@ def _eigen_equation(operator: Operator, axis: Axis) -> tuple[sp.Expr, ...]:
             )
         return p, q, r
     distance = plain(2 * p / p.diff(x)) if p != 1 else zero
-    euler = distance.diff(x) == 1 and p == distance**2 and not plain(q / distance).has(x) and axis.edges
-    if r == 0 and not q.free_symbols & (set(operator.variables) - {x}):
-        if (p == 1 and (not q.has(x) or q == 2 / x)) or (euler and distance.subs(x, axis.low).is_positive):
-            return p, q, r
+    euler = distance.diff(x) == 1 and p == distance**2 and not plain(q / distance).has(x)
+    euler = euler and bool(axis.edges) and distance.subs(x, axis.low).is_positive
+    regular = p == 1 and (not q.has(x) or q == 2 / x)
+    if r == 0 and not q.free_symbols & (set(operator.variables) - {x}) and (regular or euler):
+        return p, q, r
     raise Unsupported(
         f"the coefficients vary in a way that leaves the eigenproblem in {x} without a closed form",
         "Constant coefficients are solved, and the radial equations of a disk and a ball, and Euler's.",
@@ -145,7 +147,8 @@ def _reduced(
     terms = {rest: plain(a) for rest, (a, _) in sums.items()}
     if any(sp.cancel(b) != 0 for _, b in sums.values() if b != 0) or sp.Tuple(*terms.values()).has(x):
         raise Unsupported(
-            f"the equation does not separate in {x}: a product of functions of one variable each cannot solve it"
+            f"the equation does not separate in {x}: a product of functions of one variable each "
+            "cannot solve it"
         )
     return Operator(operator.variables[:k] + operator.variables[k + 1 :], terms)
 

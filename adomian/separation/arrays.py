@@ -152,7 +152,8 @@ class Evaluator:
         rank = max(np.ndim(value) for value in (0, *self.values.values()))
         rule = self._rule(integrand, s, start, end)
         nodes, weights = (np.reshape(part, (-1,) + (1,) * rank) for part in rule)
-        step, total = max(_CHUNK // math.prod(shape) // (64 if integrand.has(sp.Integral) else 1), 1), []
+        step = max(_CHUNK // math.prod(shape) // (64 if integrand.has(sp.Integral) else 1), 1)
+        total: Scaled = (0.0, None)
         for k in range(0, len(nodes), step):
             inside = self._with(s, start + (end - start) * nodes[k : k + step])
             value, scale = inside.scaled(integrand)
@@ -160,8 +161,8 @@ class Evaluator:
             if scale is not None:
                 scale = scale + np.zeros_like(nodes[k : k + step])
                 value, scale = value * np.exp(scale - scale.max(axis=0)), scale.max(axis=0)
-            total = [reduce(_sum, [*total, (value.sum(axis=0) * (end - start), scale)])]
-        return total[0]
+            total = _sum(total, (value.sum(axis=0) * (end - start), scale))
+        return total
 
     def _with(self, symbol: sp.Symbol, value: Any) -> "Evaluator":
         return Evaluator({**self.values, symbol: value}, self.shared, self.level)

@@ -52,7 +52,8 @@ def balance_fluxes(layout: Layout, context: Context) -> Balance | None:
     derivation = context.derivation
     derivation.section("The compatibility condition")
     derivation.say(
-        "Only the normal derivative is given on the boundary. Integrating the equation over the region, by the "
+        "Only the normal derivative is given on the boundary. Integrating the equation over the "
+        "region, by the "
         "divergence theorem, shows that the outward flux must equal the integral of the source."
     )
     flux, source = (sp.Symbol(context.name(name)) for name in ("Phi", "S"))

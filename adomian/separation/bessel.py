@@ -46,7 +46,8 @@ class BesselFamily(Family):
         )
         if not facts.at_least_zero(self.value):
             raise Unsupported(
-                f"a rim that gains heat in proportion to its temperature is outside the method: it needs {self.value} >= 0"
+                "a rim that gains heat in proportion to its temperature is outside the method: it "
+                f"needs {self.value} >= 0"
             )
         turning = angular.branches(()) if angular else []
         if any(not facts.at_least_zero(self._squared_order((branch,))) for branch in turning) or (
@@ -122,7 +123,9 @@ class BesselFamily(Family):
         value = tidy(integral / branch.norm)
 
         def record(derivation: Derivation, name: sp.Expr | None) -> None:
-            stated = sp.Integral(Factors(function, r, branch.function), (r, 0, self.radius))
+            stated = sp.Integral(
+                Factors(*(f for f in (function, r, branch.function) if f != 1)), (r, 0, self.radius)
+            )
             if branch.kind is not None:
                 derivation.say("Bessel's equation lets each power of {} be integrated by parts:", r)
             if pairs:
@@ -133,7 +136,7 @@ class BesselFamily(Family):
         return Component(value, record)
 
     def _primitive(self, function: sp.Expr, branch: Branch) -> sp.Expr | None:
-        """An antiderivative of function * r * mode, if each power of r exceeds the order by an even number."""
+        """An antiderivative of function * r * mode, if each power exceeds the order by an even number."""
         r, total = self.variable, sp.S.Zero
         for term in sp.Add.make_args(sp.expand(function)):
             factor, power = term.as_coeff_exponent(r)
@@ -205,7 +208,8 @@ class BesselFamily(Family):
         equation = operator_on((eigenvalue - order**2 / r**2, 1 / r, 1), function, r)
         derivation.show(equation, 0, note=sentence("with {}, and bounded at the centre", rim))
         derivation.say(
-            "Case {}. The bounded solutions are the multiples of {}, which is positive and rising, so it cannot meet {}.",
+            "Case {}. The bounded solutions are the multiples of {}, which is positive and rising, "
+            "so it cannot meet {}.",
             *(chain(eigenvalue, "<", 0), sp.besseli(order, sp.sqrt(-eigenvalue) * r, evaluate=False), rim),
         )
         verdict = "which cannot meet it either"
@@ -220,7 +224,8 @@ class BesselFamily(Family):
             verdict,
         )
         derivation.say(
-            "Case {}. This is Bessel's equation of order {}. Of its solutions {} and {} only the first is bounded.",
+            "Case {}. This is Bessel's equation of order {}. Of its solutions {} and {} only the "
+            "first is bounded.",
             *(
                 chain(eigenvalue, ">", 0),
                 order,
@@ -236,9 +241,7 @@ class BesselFamily(Family):
         self.record_roots(derivation)
         if self.angular is None and not sp.Tuple(self.value, self.square).free_symbols:
             values = self.roots({})[self.base.name](range(1, _TABULATED + 1))
-            derivation.add(
-                Table((self.index, root), tuple((k, sp.Float(z, 10)) for k, z in enumerate(values, 1)))
-            )
+            derivation.add(Table((self.index, root), tuple((k, float(z)) for k, z in enumerate(values, 1))))
 
     def record_orthogonality(self, derivation: Derivation) -> None:
         r, name, n = self.variable, self.spelling.function, self.index

@@ -29,6 +29,7 @@ class Checker:
         self.positive = {
             a.variable: sp.Dummy(positive=True) for a in layout.axes if context.sign(a.low) in (0, 1)
         }
+        self.real = {n: sp.Dummy(positive=True) for n in context.indices.values()}
         self.point = next(context.facts.points(layout.parameters), None)
         self.shared = Shared(context.roots({s.name: v for s, v in (self.point or {}).items()}))
         self.numerical = False
@@ -51,10 +52,17 @@ class Checker:
         self.done.add(expr)
         roots = {root: sp.Dummy(positive=True) for root in expr.atoms(sp.Indexed)}
         expr = expr.xreplace(roots).xreplace(self.positive)
-        if not is_zero(expr, self.context.facts):
-            if zero_test(expr, self.context.facts).verdict != "yes":
-                _fail(what)
-            self.numerical = True
+        # What stands under a root is positive in the case that it belongs to.
+        radicands = [p.base for p in expr.atoms(sp.Pow) if p.base.is_Add and not p.exp.is_integer]
+        if is_zero(expr, self.context.facts.with_positive(*radicands)):
+            return
+        if zero_test(expr, self.context.facts).verdict != "yes":
+            _fail(what)
+        self.numerical = True
+
+    def _require_identity(self, expr: sp.Expr, what: str) -> None:
+        """The same for what holds for every real index, which spares the test its cases of even and odd."""
+        self._require_zero(expr.xreplace(self.real), what)
 
     def _equation(self, expansion: Expansion, block: Block) -> None:
         """The product turns the equation into that of the mode, and the amplitude solves that."""
@@ -62,13 +70,13 @@ class Checker:
         eigenvalues = {branch.family.symbol: branch.eigenvalue for branch in block.choice}
         coefficients = [c.xreplace(eigenvalues) for c in expansion.separated.coefficients]
         if axis is None:
-            return self._require_zero(
+            return self._require_identity(
                 operator(mode) - coefficients[0] * mode, "a mode does not solve the equation"
             )
         t = axis.variable
         # An equation that holds for e^(st) with every s holds for every function of t.
         probe = sp.exp(sp.Symbol(self.context.name("s_0", key="probe"), real=True) * t)
-        self._require_zero(
+        self._require_identity(
             operator(probe * mode) - mode * applied(coefficients, probe, t),
             "a mode does not solve the equation",
         )
@@ -79,7 +87,7 @@ class Checker:
                     if block.values[k] != 0 and not response.has(sp.Integral):
                         self._require_zero(edge(response) - int(k == row), "an amplitude breaks a condition")
             for function in case.basis:
-                self._require_zero(
+                self._require_identity(
                     applied(case.coefficients, function, t), "an amplitude does not solve its equation"
                 )
             for shape, particular in zip(expansion.shapes, case.particulars[len(axis.edges) :], strict=True):
@@ -179,7 +187,8 @@ class Checker:
             derivation.section("Verification")
         how = "at 50 digits on sample points" if self.numerical else "symbolically"
         derivation.say(
-            f"The general term meets the equation and the homogeneous boundary conditions; that was checked {how}.",
+            "The general term meets the equation and the homogeneous boundary conditions; that was "
+            f"checked {how}.",
             tone="good",
         )
         if lifted:

@@ -22,7 +22,7 @@ class Projected:
 
 @dataclass
 class Projector:
-    """``known`` holds functions, such as a steady state that is itself a series, with their own coefficients."""
+    """``known`` holds functions, such as a steady state that is a series, with their coefficients."""
 
     context: Context
     known: dict[sp.Expr, Callable[[Choice], Projected]] = field(default_factory=dict)

@@ -11,6 +11,7 @@ from adomian.separation.context import Context
 from adomian.separation.limit import Fading
 from adomian.separation.series import Series, Summand
 from adomian.separation.solution import Solution
+from adomian.separation.words import spelled
 
 _FIRST_TERMS = 3
 _DIGITS = 5
@@ -121,15 +122,16 @@ def record_provisos(solution: Solution) -> sp.Basic | None:
     derivation.say("This holds provided that {}.", Listed(*provisos))
     if context.presumed:
         derivation.warn(
-            f"no sign is stated for {', '.join(map(str, context.presumed))}; the formula takes it as positive"
+            f"No sign is stated for {', '.join(map(spelled, context.presumed))}; the formula takes it "
+            "as positive."
         )
     if nonzero:
-        listed = " or ".join(f"{expr} = 0" for expr in nonzero)
+        listed = " or ".join(f"{spelled(expr)} = 0" for expr in nonzero)
         derivation.warn(
-            f"the formula does not cover {listed}; for such a case, put the value into the problem"
+            f"The formula does not cover {listed}; for such a case, put the value into the problem."
         )
     for gap in solution.outcome.demands:
-        derivation.warn(f"there is a solution only if {gap} = 0")
+        derivation.warn(f"There is a solution only if {spelled(gap)} = 0.")
     indices = set(context.indices.values())
     tests = [sp.Gt(symbol, 0) for symbol in context.presumed]
     tests += [sp.Ne(expr, 0) for expr in nonzero if not expr.free_symbols & indices]

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from adomian.algebra.assumptions import Assumptions
+from adomian.algebra.balls import number
 from adomian.answer import Point
 from adomian.derivation import Derivation
 from adomian.ordinary.writing import free_name
@@ -18,6 +20,7 @@ from adomian.separation.layout import Layout
 Signs = list[tuple[int, sp.Basic]]
 
 _GRID = 96
+_STEPS = sp.symbols("k:3", cls=sp.Dummy, nonnegative=True)
 
 
 @dataclass
@@ -40,6 +43,7 @@ class Context:
         self.parameters = set(self.layout.parameters)
         # Whether some series has more than one index.
         self.multiple = len(self.layout.axes) > 2
+        self._roots: dict[tuple[Family, tuple[sp.Expr | None, ...]], dict[str, Callable[..., Any]]] = {}
         self._names: dict[Any, str] = {}
 
     def name(self, *wishes: str, key: Any = None) -> str:
@@ -65,7 +69,12 @@ class Context:
         return self.layout.region.with_positive(*self.presumed)
 
     def roots(self, point: Point) -> dict[str, Callable[..., Any]]:
-        return {name: find for family in self.families.values() for name, find in family.roots(point).items()}
+        """Kept for each set of parameters, since each finder keeps the roots that it has found."""
+        values = tuple(point.get(symbol.name) for symbol in self.layout.parameters)
+        for family in self.families.values():
+            if (family, values) not in self._roots:
+                self._roots[family, values] = family.roots(point)
+        return {name: find for f in self.families.values() for name, find in self._roots[f, values].items()}
 
     def unsigned(self, expr: sp.Basic) -> list[sp.Symbol]:
         """The parameters in it about which the problem says nothing."""
@@ -76,23 +85,24 @@ class Context:
 
     def _positive(self, expr: sp.Expr, also: Iterable[sp.Symbol] = ()) -> dict[sp.Expr, sp.Expr]:
         known = [
-            s for s in expr.free_symbols & self.parameters if not s.is_positive and self.facts.sign(s) == 1
+            s for s in expr.free_symbols & self.parameters if s in self.facts.positive and not s.is_positive
         ]
-        return {s: sp.Dummy(positive=True) for s in (*known, *also)}
+        return {s: _positive_twin(s) for s in (*known, *also)}
 
     def sign(self, expr: sp.Expr, positive: Iterable[sp.Symbol] = ()) -> int | None:
         """The sign for every value of the indices, if the further symbols are ``positive`` too."""
-        if (
-            expr.has(sp.Indexed)
-            and self._is_numeric(expr)
-            and not expr.free_symbols & set(self.indices.values())
-        ):
+        roots = expr.atoms(sp.Indexed)
+        if roots and self._is_numeric(expr) and not expr.free_symbols & set(self.indices.values()):
             value = self._numbers(expr, {})
             return 0 if abs(value) < 1e-12 else 1 if value > 0 else -1
-        bare = expr.xreplace({root: sp.Dummy(positive=True) for root in expr.atoms(sp.Indexed)})
-        if (sign := self.facts.sign(bare)) is not None:
+        bare = expr.xreplace({root: _positive_twin(root) for root in roots})
+        related = any(
+            fact.is_Add and fact.free_symbols & bare.free_symbols
+            for fact in (*self.facts.positive, *self.facts.nonnegative)
+        )
+        if related and (sign := _sign_under(bare, self.facts)) is not None:
             return sign
-        return self.facts.sign(bare.xreplace(self._positive(bare, positive)))
+        return _sign_under(bare.xreplace(self._positive(bare, positive)), Assumptions())
 
     def presume(self, symbols: Iterable[sp.Symbol]) -> None:
         self.presumed += [symbol for symbol in symbols if symbol not in self.presumed]
@@ -101,9 +111,9 @@ class Context:
         for factor in sp.Mul.make_args(expr):
             base, power = factor.as_base_exp()
             known = {*self.nonzero, *self.facts.nonzero}
-            if power.is_positive and base.free_symbols & self.parameters and not {base, -base} & known:
-                if self.sign(base) is None:
-                    self.nonzero.append(base)
+            is_open = power.is_positive and base.free_symbols & self.parameters and not {base, -base} & known
+            if is_open and self.sign(base) is None:
+                self.nonzero.append(base)
 
     def root(self, square: sp.Expr) -> sp.Expr:
         """The positive root of what is known or supposed to be positive."""
@@ -118,21 +128,21 @@ class Context:
 
     def over(self, expr: sp.Expr, choice: Choice, positive: Iterable[sp.Symbol] = ()) -> int | None:
         """The sign that expr has for all modes of the choice, if it has one."""
-        shift = {n: first + sp.Dummy(nonnegative=True) for n, first, _ in ranges_of(choice)}
+        shift = {n: first + _STEPS[k] for k, (n, first, _) in enumerate(ranges_of(choice))}
         if (sign := self.sign(expr, positive)) is not None or not expr.has(*shift):
             return sign
         kept = {root: root for root in expr.atoms(sp.Indexed)}
         return self.sign(sp.expand(expr.xreplace(shift | kept)), positive)
 
     def signs(self, expr: sp.Expr, choice: Choice, zero_only: bool = False) -> Signs:
-        """One sign where it is decided, else each with its condition. Raises Split where it varies with an index.
+        """One sign where it is decided, else each with its condition.
 
-        With ``zero_only``, 1 stands for any value but zero.
+        Raises Split where it varies with an index. With ``zero_only``, 1 stands for any value but zero.
         """
         sign = self.over(expr, choice)
-        if sign is None and (unsigned := self.unsigned(expr)) and not zero_only:
-            if (sign := self.over(expr, choice, unsigned)) is not None:
-                self.presume(unsigned)
+        unsigned = [] if zero_only else self.unsigned(expr)
+        if sign is None and unsigned and (sign := self.over(expr, choice, unsigned)) is not None:
+            self.presume(unsigned)
         if sign is None:
             sign = self._by_index(expr, choice, zero_only)
         if sign is not None:
@@ -187,6 +197,23 @@ class Context:
         if len(ranges) == 1:
             raise Split(ranges[0][0], set(), {int(axes[0][k]) for k in np.flatnonzero(np.diff(signs))})
         return None
+
+
+@lru_cache(maxsize=256)
+def _positive_twin(expr: sp.Expr) -> sp.Dummy:
+    return sp.Dummy(positive=True)
+
+
+@lru_cache(maxsize=1024)
+def _sign_under(expr: sp.Expr, facts: Assumptions) -> int | None:
+    """Two points of different sign settle most open questions, far sooner than a failed proof."""
+    if expr.is_Add and expr.free_symbols and not facts.positive and not facts.nonnegative:
+        symbols = sorted(expr.free_symbols, key=sp.default_sort_key)
+        corners = [{s: sp.S(997 if s == large else 1) for s in symbols} for large in (None, *symbols)]
+        values = [number(expr, corner) for corner in corners if facts.admits(corner)]
+        if len({value.real > 0 for value in values if value}) > 1:
+            return None
+    return facts.sign(expr)
 
 
 def _has_root(expr: sp.Expr) -> bool:

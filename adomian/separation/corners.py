@@ -11,6 +11,7 @@ from adomian.derivation import Derivation
 from adomian.display import Listed, chain
 from adomian.errors import InputError
 from adomian.separation.layout import Axis, Edge, Layout
+from adomian.separation.words import placed, spelled
 
 
 def record_corners(layout: Layout, derivation: Derivation) -> None:
@@ -28,7 +29,8 @@ def record_corners(layout: Layout, derivation: Derivation) -> None:
                 continue
             if jump:
                 corner = (
-                    f"{one.variable} = {one.point}, {other.variable} = {other.point} ({own} against {theirs})"
+                    f"{placed(one.variable, one.point)}, {placed(other.variable, other.point)} "
+                    f"({spelled(own)} against {spelled(theirs)})"
                 )
                 jumps.setdefault("initial and boundary data" if start else "boundary data", []).append(corner)
             else:
@@ -36,7 +38,7 @@ def record_corners(layout: Layout, derivation: Derivation) -> None:
                 kinks.append(chain(side.variable, "=", side.point))
     for data, corners in jumps.items():
         places = f"corner{'s' * (len(corners) > 1)} {' and '.join(corners)}"
-        derivation.warn(f"the {data} disagree at the {places}: the solution jumps there")
+        derivation.warn(f"The {data} disagree at the {places}: the solution jumps there.")
     if kinks:
         derivation.say(
             "The initial data do not meet the boundary condition at {}; the series meets it from then on.",

@@ -118,7 +118,7 @@ def _gathered(expr: sp.Expr) -> sp.Expr:
 
 @dataclass
 class Expansion:
-    """``data`` are the functions behind the inputs: the value of each condition, then the factor of each shape."""
+    """``data`` are behind the inputs: the value of each condition, then the factor of each shape."""
 
     layout: Layout
     axis: Axis | None

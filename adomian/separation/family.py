@@ -48,7 +48,7 @@ Choice = tuple[Branch, ...]
 
 
 class Split(Exception):
-    """One formula does not serve a whole range: it fails at ``singles``, and changes after each of ``cuts``."""
+    """No one formula serves a range: it fails at ``singles``, and changes after each of ``cuts``."""
 
     def __init__(self, index: sp.Symbol, singles: set[int], cuts: set[int] | None = None) -> None:
         super().__init__(index, singles, cuts)

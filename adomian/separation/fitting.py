@@ -1,10 +1,12 @@
 """A closed form for a steady problem, made of the functions that its data are made of."""
 
+from collections.abc import Callable
 from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from adomian.algebra.tidy import size, tidy
 from adomian.separation.layout import Layout
 from adomian.timelimit import attempt
 
@@ -45,8 +47,9 @@ def _factors(data: list[sp.Expr], x: sp.Symbol, variables: tuple[sp.Symbol, ...]
 
 def _fit(layout: Layout, functions: list[sp.Expr]) -> sp.Expr | None:
     weights = [sp.Dummy() for _ in functions]
-    equations = []
-    for action, wanted in ((layout.operator, layout.source), *((edge, edge.value) for edge in layout.edges)):
+    equations: list[sp.Expr] = []
+    actions: list[Callable[[sp.Expr], sp.Expr]] = [layout.operator, *layout.edges]
+    for action, wanted in zip(actions, [layout.source, *(edge.value for edge in layout.edges)], strict=True):
         rows: dict[sp.Expr, sp.Expr] = {}
         for weight, image in zip((*weights, -1), (*map(action, functions), wanted), strict=True):
             for constant, function in _terms(image, layout.variables):
@@ -54,5 +57,6 @@ def _fit(layout: Layout, functions: list[sp.Expr]) -> sp.Expr | None:
         equations += rows.values()
     for solution in sp.linsolve(equations, weights):
         total = sp.Add(*(value * function for value, function in zip(solution, functions, strict=True)))
-        return total.xreplace(dict.fromkeys(weights, sp.S.Zero))
+        total = total.xreplace(dict.fromkeys(weights, sp.S.Zero))
+        return min(total, tidy(total), key=size)
     return None

@@ -13,8 +13,8 @@ from adomian.separation.layout import Axis, plain
 class Form:
     """y'' + b y' + c y = 0, whose character depends on the sign of ``discriminant``.
 
-    For constant coefficients and Euler's form the exponents are ``centre`` +- sqrt(discriminant). For Bessel's,
-    the discriminant is minus the constant in c, and ``order`` is the square of the order.
+    For constant coefficients and Euler's form the exponents are ``centre`` +- sqrt(discriminant). For
+    Bessel's, the discriminant is minus the constant in c, and ``order`` is the square of the order.
     """
 
     kind: str

@@ -1,8 +1,8 @@
-"""Families made of sines and cosines: the rod and the ring, and by a substitution the ball and Euler's equation."""
+"""Families of sines and cosines: the rod and the ring, and by substitution the ball and Euler's form."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import sympy as sp
@@ -11,9 +11,10 @@ from sympy.core.function import AppliedUndef
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.pieces import split_pieces
 from adomian.algebra.tidy import size, tidy
+from adomian.algebra.zero import is_zero
 from adomian.answer import Point
 from adomian.derivation import Derivation
-from adomian.display import Factors, Listed, chain, sub
+from adomian.display import Factors, Listed, Terms, chain, sub
 from adomian.errors import Unsupported
 from adomian.fourier.projection import definite_integral, project
 from adomian.ordinary.eigenproblem import DIRICHLET, End, solve_eigenproblem
@@ -30,7 +31,7 @@ _PLAIN = (
 
 
 class IntervalFamily(Family):
-    """X(x) = ``multiplier`` V(s) with s = ``coordinate``, where V solves an equation with constant coefficients."""
+    """X(x) = ``multiplier`` V(s) with s = ``coordinate``, where V's equation has constant coefficients."""
 
     def __init__(
         self,
@@ -144,6 +145,14 @@ class IntervalFamily(Family):
                 raise Unsupported(
                     "which modes the data hold depends on a whole number that has no value", "Give it one."
                 )
+            if (
+                branch.kind is not None
+                and found.general == 0
+                and self._is_made_of_modes(function, bool(exceptions))
+            ):
+                return Component(
+                    found.general, partial(self._read_off, function, branch.kind, exceptions), exceptions
+                )
             return Component(found.general, found.record, exceptions, found.conditions)
         (root,) = kernel.atoms(sp.Indexed)
         frequency = sp.Symbol(f"{root.base.name}_{root.indices[0]}", positive=True)
@@ -168,6 +177,41 @@ class IntervalFamily(Family):
                 derivation.show(name, value)
 
         return Component(value, record, conditions=tuple(c for c in conditions if self._has_parameters(c)))
+
+    def _is_made_of_modes(self, function: sp.Expr, has_some: bool) -> bool:
+        """For a function with finitely many coefficients of one kind: whether that is plain to see."""
+        x, axis = self.variable, self.axis
+        if function.xreplace(dict.fromkeys(function.atoms(sp.sin, sp.cos), sp.Dummy())).has(x):
+            return False
+        if axis.periodic:
+            return is_zero(function.xreplace({x: x + axis.high - axis.low}) - function)
+        return has_some or not function.has(x)
+
+    def _read_off(
+        self,
+        function: sp.Expr,
+        kind: int,
+        values: dict[int, sp.Expr],
+        derivation: Derivation,
+        name: sp.Expr | None,
+    ) -> None:
+        n, mode = self.index, self.modes.eigenfunctions[kind]
+        present = {k: value for k, value in values.items() if value != 0}
+        if not present:
+            derivation.say(
+                "{} holds no mode {}" + ("." if name is None else ", so {}."),
+                function,
+                mode,
+                *([] if name is None else [chain(name, "=", 0)]),
+            )
+            return
+        written = Terms(*(value * mode.xreplace({n: sp.Integer(k)}) for k, value in present.items()))
+        derivation.say("No integral is needed: of the modes {}, {} holds just {}.", mode, function, written)
+        if name is not None:
+            listed = Listed(
+                *(chain(name.xreplace({n: sp.Integer(k)}), "=", value) for k, value in present.items())
+            )
+            derivation.say("So {}, and every other {} is zero.", listed, name)
 
     def _has_parameters(self, condition: sp.Expr) -> bool:
         pair = self.spectrum.pair
@@ -271,7 +315,8 @@ def _ends(axis: Axis, name: str, derivation: Derivation) -> list[End]:
             raise Unsupported(
                 f"the end {axis.variable} = {place} is neither simply supported nor sliding, "
                 "so the modes are not sines and cosines",
-                "A series is found where the value and the second derivative are given, or the first and the third.",
+                "A series is found where the value and the second derivative are given, or the first "
+                "and the third.",
             )
         if higher:
             function = sp.Function(name)(axis.variable)

@@ -81,7 +81,8 @@ def _steady(layout: Layout, axis: Axis, source: sp.Expr, context: Context) -> tu
     )
     if excess != 0:
         derivation.say(
-            "The fluxes through the ends and the source do not balance, so no function of {} alone solves the problem. "
+            "The fluxes through the ends and the source do not balance, so no function of {} alone "
+            "solves the problem. "
             "One does once a constant is added to the equation:",
             x,
         )

@@ -95,7 +95,13 @@ class Fading:
             return None
         if total is None:
             return None
-        return Series(tuple(s for s in total.merged().summands if s.limits or not is_zero(s.term)))
+        return Series(
+            tuple(
+                s
+                for s in total.merged().summands
+                if s.limits or s.term.has(sp.Indexed) or not is_zero(s.term)
+            )
+        )
 
     def _terms(self, expansion: Expansion) -> Iterable[tuple[Block, sp.Expr]]:
         for block in expansion.blocks:

@@ -22,7 +22,8 @@ def solve_by_separation(problem: Problem, derivation: Derivation) -> Answer:
     draft = derivation.draft()
     draft.section("Method")
     draft.say(
-        "The equation and its conditions are linear and the region is bounded in one direction at least, so we separate the variables and expand in eigenfunctions."
+        "The equation and its conditions are linear and the region is bounded in one direction at "
+        "least, so we separate the variables and expand in eigenfunctions."
     )
     try:
         answer = _solve(problem, draft)
@@ -59,12 +60,15 @@ def _solve(problem: Problem, derivation: Derivation) -> Answer:
 
 
 def _verify(problem: Problem, solution: Solution, series: Series) -> Status:
-    """A finite series is a closed form, and goes to the verifier of those. If that cannot tell, it is a series."""
+    """A finite series goes to the verifier of closed forms. If that cannot tell, it stays a series."""
     context, layout = solution.context, solution.context.layout
-    if not series.is_closed or series.expr.has(sp.Indexed) or solution.outcome.demands:
+    duhamel = any(
+        integral.free_symbols & set(layout.variables) for integral in series.expr.atoms(sp.Integral)
+    )
+    if not series.is_closed or series.expr.has(sp.Indexed) or duhamel or solution.outcome.demands:
         _check_series(solution)
         return "series"
-    # Cases that depend on parameters alone: the last is substituted, and the others solve the same mode equation.
+    # Of cases that depend on parameters alone, the last is substituted; the others are checked as modes.
     cases = {
         p: p.args[-1][0] for p in series.expr.atoms(sp.Piecewise) if not p.args[0][1].has(*layout.variables)
     }

@@ -12,6 +12,7 @@ from adomian.display import chain
 from adomian.errors import Unsupported
 from adomian.problem.model import Condition, Domain, Problem, derivative_orders
 from adomian.separation.layout import Axis, Edge, Layout, Operator, Pin, plain
+from adomian.separation.words import placed, spelled
 
 _MOST_VARIABLES = 4
 
@@ -152,7 +153,8 @@ class _Reader:
             )
         wanted = " and ".join(self._typed(t, start, k) for k in range(order))
         raise Unsupported(
-            f"a series needs {('one initial condition', 'two initial conditions')[order - 1]} at one value of {t}",
+            f"a series needs {('one initial condition', 'two initial conditions')[order - 1]} at one "
+            f"value of {t}",
             f"Give {wanted}, and no other condition in {t}.",
         )
 
@@ -191,7 +193,8 @@ class _Reader:
         places = _ordered(x, {edge.point for edge in edges}, self.problem.domains.get(x), self.facts)
         if not places:
             raise Unsupported(
-                f"there is no boundary condition in {x}, and a series needs a bounded range with one at each end"
+                f"there is no boundary condition in {x}, and a series needs a bounded range with one "
+                "at each end"
             )
         low, high = places if len(places) == 2 else self._one_sided(x, places[0], time)
         stated = self.problem.domains.get(x, Domain(low, high))
@@ -206,7 +209,8 @@ class _Reader:
             here = [edge for edge in edges if edge.point == place]
             if 2 * len(here) != order or any(len(edge.weights) > order for edge in here):
                 raise Unsupported(
-                    f"the equation is of order {order} in {x}; a series needs an even order, and half as many "
+                    f"the equation is of order {order} in {x}; a series needs an even order, and half "
+                    "as many "
                     f"conditions of lower order at each end, but {x} = {place} has {len(here)}"
                 )
         return Axis(x, low, high, tuple(edges), centre=self._is_radius(x) and low == 0, angle=angle)
@@ -243,11 +247,13 @@ class _Reader:
             if time is not None:
                 raise Unsupported(
                     f"there is a condition at {x} = {place} only, and a series needs a bounded range of {x}",
-                    f"If the range has another end, give a condition there, such as {self._typed(x, sp.Symbol('L'))} = 0.",
+                    "If the range has another end, give a condition there, such as "
+                    f"{self._typed(x, sp.Symbol('L'))} = 0.",
                 )
             if stated is None and not far:
                 self.derivation.warn(
-                    f"there is a condition at {x} = {place} only, so the range is taken as {x} > {place}"
+                    f"There is a condition at {placed(x, place)} only, so the range is taken to run "
+                    "on from there."
                 )
         return ends
 
@@ -273,8 +279,10 @@ class _Reader:
         if stated is not None:
             if stated.high - stated.low != 2 * sp.pi:
                 raise Unsupported(
-                    f"{x} does not go all the way round, and there are no conditions on the two straight sides",
-                    f"Give them, such as {self._typed(x, stated.low)} = 0, or give the data for a whole turn.",
+                    f"{x} does not go all the way round, and there are no conditions on the two "
+                    "straight sides",
+                    f"Give them, such as {self._typed(x, stated.low)} = 0, or give the data for a "
+                    "whole turn.",
                 )
             return Axis(x, stated.low, stated.high, periodic=True)
         data = sp.Tuple(self.source, *(edge.value for edges in self.edges.values() for edge in edges))
@@ -283,14 +291,14 @@ class _Reader:
         if not cuts and not all(
             is_zero(d.xreplace({x: x + 2 * sp.pi}) - d) for d in data if not d.atoms(AppliedUndef)
         ):
-            self.derivation.warn(f"no range is given for {x}, so the data are read on -pi < {x} < pi")
+            self.derivation.warn(f"No range is given for {spelled(x)}, so the data are read from -π to π.")
         return Axis(x, low, low + 2 * sp.pi, periodic=True)
 
     def _unrolled(self, expr: sp.Expr, layout: Layout) -> sp.Expr:
         """The data with each periodic function written out over the range that is needed."""
         periodic = {item.name: item for item in self.problem.definitions if item.period is not None}
         for call in expr.atoms(AppliedUndef):
-            if (item := periodic.get(call.name)) is None:
+            if (item := periodic.get(call.name)) is None or item.period is None:
                 continue
             x, (own,) = call.args[0], item.arguments
             if x not in layout.variables or not layout.axis(x).bounded or item.span is None:

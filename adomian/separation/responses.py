@@ -221,10 +221,9 @@ class ModeEquation:
         context.presume(context.unsigned(sp.Tuple(*losses)))
         if sign is not None and sign >= 0 and all(context.sign(loss) in (0, 1) for loss in losses):
             return False
-        if ranges_of(self.choice):
-            # A zero at some index splits the range; one that depends on parameters is only noted.
-            if len(context.signs(sp.expand(pivot), self.choice, zero_only=True)) == 1:
-                return False
+        # A zero at some index splits the range; one that depends on parameters is only noted.
+        if ranges_of(self.choice) and len(context.signs(sp.expand(pivot), self.choice, zero_only=True)) == 1:
+            return False
         context.require_nonzero(pivot)
         return False
 
@@ -261,7 +260,7 @@ class ModeEquation:
         return (general[0].xreplace(put),)
 
     def _radial_polynomial(self, shape: sp.Expr) -> sp.Expr | None:
-        """For Bessel's form: divide by the constant term, and correct for the derivatives until nothing is left."""
+        """For Bessel's form: divide by the constant term, and correct until nothing is left."""
         x, total = self.axis.variable, sp.S.Zero
         constant = sp.expand(self.coefficients[0]).as_independent(x, as_Add=True)[0]
         for _ in range(_MOST_STEPS):

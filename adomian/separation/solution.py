@@ -18,6 +18,7 @@ from adomian.separation.layout import Layout, Pin
 from adomian.separation.limit import Fading
 from adomian.separation.series import Outcome, Series, Summand
 from adomian.separation.steady import solve_steady
+from adomian.separation.words import as_sentence
 
 if TYPE_CHECKING:
     from adomian.separation.values import Values
@@ -39,11 +40,11 @@ class Solution:
         try:
             values = self._with(point)
         except Unsupported as reason:
-            return Estimate({layout.name: None}, warning=reason.cause)
+            return Estimate({layout.name: None}, warning=as_sentence(reason.cause))
         found = values.estimate({x: sp.S(point[x.name]) for x in layout.variables})
         if loose := [constant.name for constant in self.constants if constant.name not in point]:
-            warning = "; ".join(
-                filter(None, [found.warning, f"the free constant {', '.join(loose)} was taken as 0"])
+            warning = " ".join(
+                filter(None, [found.warning, f"The free constant {', '.join(loose)} was taken as 0."])
             )
             return Estimate(found.values, found.error, found.terms, warning)
         return found
@@ -143,6 +144,7 @@ def _pinned(series: Series, free: list[sp.Expr], pin: Pin, context: Context) -> 
         if gap.is_closed and is_zero(gap.expr, context.facts):
             return series
     raise Unsupported(
-        f"the other conditions determine the bounded solution, and it is not seen to have the value {pin.value} at {where}",
+        "the other conditions determine the bounded solution, and it is not seen to have the value "
+        f"{pin.value} at {where}",
         "Leave that condition out.",
     )

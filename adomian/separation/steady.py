@@ -45,7 +45,8 @@ def solve_steady(layout: Layout, context: Context) -> Outcome:
     if not total.is_closed and not outcome.demands and (closed := fitted_closed_form(layout)) is not None:
         context.derivation.section("A closed form")
         context.derivation.say(
-            "A combination of the functions in the data, with undetermined coefficients, meets the equation and "
+            "A combination of the functions in the data, with undetermined coefficients, meets the "
+            "equation and "
             "every condition. So the series adds up to it{}:",
             ", but for the free part" * bool(outcome.free),
         )
@@ -67,7 +68,7 @@ def _parts(layout: Layout, shares: dict[sp.Symbol, sp.Expr]) -> Parts:
         if len(radial) > 1:
             raise Unsupported("data on the straight sides of a wedge are taken in two dimensions only")
         carrying = radial
-    home = _home_of_source(layout, carrying)
+    home = home_of_source(layout, carrying)
     outers = list(dict.fromkeys([*carrying, home] if layout.source != 0 or not carrying else carrying))
     if len(outers) == 1:
         return {outers[0]: layout}
@@ -84,7 +85,7 @@ def _parts(layout: Layout, shares: dict[sp.Symbol, sp.Expr]) -> Parts:
     return {outer: part(outer) for outer in outers}
 
 
-def _home_of_source(layout: Layout, carrying: list[sp.Symbol]) -> sp.Symbol | None:
+def home_of_source(layout: Layout, carrying: list[sp.Symbol]) -> sp.Symbol | None:
     """The variable whose ordinary equation takes the source best, if any can."""
 
     def shapes(axis: Axis) -> list[sp.Expr]:

@@ -210,6 +210,12 @@ class _Writer:
                 derivation.say(
                     "{} must be the coefficients of {} in these modes.", named, edge.shown(unknown)
                 )
+        if len(self.tails) > 1:
+            for other in self.tails:
+                names = Listed(
+                    *(self._symbol(self.letters[_kinds(other)][k], other.choice) for k in self._used(other))
+                )
+                derivation.say("The constants for {} are called {}.", product(other.choice), names)
         for family in self.expansion.families:
             if self.context.is_new(("orthogonality", family)):
                 family.record_orthogonality(derivation)
@@ -243,7 +249,9 @@ class _Writer:
     def _block(self, block: Block) -> None:
         derivation, choice, letters = self.derivation, block.choice, self.letters[_kinds(block)]
         plain = self._plain_rows(block)
-        names = [self._symbol(plain.get(k, letter), choice) for k, letter in enumerate(self.inputs)]
+        # The sines of a ring take capitals, to tell their coefficients from those of the cosines.
+        inputs = [letter.upper() if any(_kinds(block)) else letter for letter in self.inputs]
+        names = [self._symbol(plain.get(k, letter), choice) for k, letter in enumerate(inputs)]
         if not block.is_tail:
             derivation.say("For {} the mode is {}.", described(choice), product(choice))
         named = [

@@ -9,11 +9,12 @@ import numpy as np
 import sympy as sp
 
 from adomian.algebra.balls import number
+from adomian.algebra.summation import ROUNDING, Total, add_up, cutoff
 from adomian.answer import Estimate
 from adomian.separation.arrays import Evaluator, Roots, Shared
 from adomian.separation.layout import Layout
 from adomian.separation.series import Series, Summand
-from adomian.algebra.summation import ROUNDING, Total, add_up, cutoff
+from adomian.separation.words import spelled
 
 # Stands for r = 0, where terms such as sin(r)/r have only a limit.
 _CENTRE = sp.Rational(1, 10**60)
@@ -48,7 +49,8 @@ class Values:
             if not place.is_real or not (axis.periodic or axis.low <= place <= axis.high):
                 return Estimate(
                     {name: None},
-                    warning=f"{axis.variable} = {place} lies outside the range of {axis.variable}, from {axis.low} to {axis.high}",
+                    warning=f"The point lies outside the region: {spelled(axis.variable)} runs from "
+                    f"{spelled(axis.low)} to {spelled(axis.high)}.",
                 )
         if (given := self._given(point)) is not None:
             return Estimate({name: _plain(given)})
@@ -56,7 +58,7 @@ class Values:
         if not math.isfinite(abs(total.value) + total.error):
             return Estimate(
                 {name: None},
-                warning="the series has no finite value there, or none that floating point can hold",
+                warning="The series has no finite value there, or none that floating point can hold.",
             )
         warning, size = "", max(abs(total.value), min(total.scale, 1) / 10)
         if total.error > size:
@@ -64,10 +66,13 @@ class Values:
                 {name: None},
                 total.error,
                 total.terms,
-                f"the series does not settle there within {total.terms} terms",
+                f"The series does not settle there within {total.terms} terms.",
             )
         if total.error > size / 10**6:
-            warning = f"the series converges slowly there: after {total.terms} terms the value is accurate only to about {total.error:.1g}"
+            warning = (
+                f"The series converges slowly there: after {total.terms} terms "
+                f"the value is accurate only to about {total.error:.1g}."
+            )
         value = 0j if abs(total.value) <= total.error and not warning else total.value
         return Estimate({name: _plain(value)}, total.error, total.terms or None, warning)
 
@@ -170,7 +175,7 @@ class Values:
     def _remember(
         self, evaluate: Evaluator, summand: Summand, counts: Sequence[int], level: int, work: float
     ) -> float:
-        """Keep the coefficients that quadrature gave, and what they cost: the next point must not go further."""
+        """Keep what quadrature gave and what it cost, so that a value never depends on earlier calls."""
         fixed = {
             node: value
             for node, value in evaluate.memo.items()
@@ -270,7 +275,7 @@ class Values:
     def _contracted(
         self, summand: Summand, values: Mapping[sp.Symbol, Any], counts: list[int], level: int, rank: int
     ) -> Any:
-        """The sum under a cut-off. Factors in different variables are never multiplied out over the whole grid."""
+        """The sum under a cut-off, without multiplying out factors in different variables."""
         evaluate, shape = self._evaluator(summand, values, counts, level, rank)
         if not shape:
             return evaluate(summand.term)
