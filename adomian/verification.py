@@ -184,7 +184,7 @@ def _local_facts(problem: Problem, solution: Solution) -> tuple[sp.Expr, ...]:
         inner = [arg for arg in inner if arg.has(*values) and not arg.has(sp.Integral)]
         arguments += [substitute(arg, problem, solution) for arg in inner]
     facts = [variable for variable in starts if any(e.residual.has(Caputo) for e in problem.equations)]
-    facts += _real_data(problem)
+    facts += real_data(problem)
     known = problem.region.with_positive(*facts)
     for argument in dict.fromkeys(arguments):
         if argument is not None and argument.free_symbols & set(starts) and not argument.has(sp.I):
@@ -194,8 +194,8 @@ def _local_facts(problem: Problem, solution: Solution) -> tuple[sp.Expr, ...]:
     return tuple(sorted(set(facts), key=sp.default_sort_key))
 
 
-def _real_data(problem: Problem) -> list[sp.Expr]:
-    """Symbols that must be positive for the data to be real, as x in x^a, or K and a in ln(K/y) with y(0) = a."""
+def real_data(problem: Problem) -> list[sp.Expr]:
+    """Symbols taken as positive so that the data are real: x in x^a, or K and a in ln(K/y), y(0) = a."""
     heads = {
         trace.unknown: condition.rhs
         for condition in problem.conditions

@@ -37,9 +37,11 @@ class Assumptions:
         if expr.is_Mul:
             signs = [self.sign(factor) for factor in expr.args]
             return None if None in signs else int(sp.prod(signs))
+        if isinstance(expr, sp.exp) and self.is_real(expr.args[0]):
+            return 1
         if expr.is_Pow:
             base = self.sign(expr.base)
-            if base == 1 and expr.exp.is_real:
+            if base == 1 and self.is_real(expr.exp):
                 return 1
             if base == -1 and expr.exp.is_Integer:
                 return -1 if expr.exp % 2 else 1
@@ -51,6 +53,16 @@ class Assumptions:
         if expr.is_Add and expr.is_rational_function() and (factored := sp.factor(expr)).is_Mul:
             return self.sign(factored)
         return None
+
+    def is_real(self, expr: sp.Expr) -> bool:
+        """Whether it is real wherever it is defined; SymPy doubts 1/m, since m might be 0."""
+        if expr.is_real:
+            return True
+        if expr.is_Add or expr.is_Mul or isinstance(expr, sp.exp) or (expr.is_Pow and expr.exp.is_Integer):
+            return all(map(self.is_real, expr.args))
+        if expr.is_Pow or isinstance(expr, sp.log):
+            return self.sign(expr.args[0]) == 1 and all(map(self.is_real, expr.args[1:]))
+        return False
 
     def at_least_zero(self, expr: sp.Expr) -> bool:
         """Whether expr >= 0 follows."""

@@ -159,7 +159,7 @@ class Converter:
         if base == -1:
             return self.waves.exponential(sp.I * sp.pi * exponent)
         inner, power = base.as_base_exp()
-        if power != 1 and inner.is_nonnegative and power.is_real:
+        if self._is_real_power(inner, power):
             return self.convert(inner ** (power * exponent))
         degree = self.survey.unit(("root", base), exponent.gcd(sp.S.One)).q
         if degree > _MOST_SHIFT:
@@ -174,6 +174,10 @@ class Converter:
             self._roots[base, degree] = scaled / below
         return self._roots[base, degree] ** int(exponent * degree)
 
+    def _is_real_power(self, base: sp.Expr, power: sp.Expr) -> bool:
+        known = self.ring.assumptions
+        return power != 1 and known.at_least_zero(base) and known.is_real(power)
+
     def _logarithm(self, expr: sp.Expr) -> Element:
         parts, rest = self._positive_parts(expr.args[0])
         logarithms = [self._prime_logarithm(part) * exponent for part, exponent in parts]
@@ -181,7 +185,7 @@ class Converter:
 
     def _prime_logarithm(self, base: sp.Expr) -> Element:
         inner, power = base.as_base_exp()
-        if power != 1 and inner.is_nonnegative and power.is_real:
+        if self._is_real_power(inner, power):
             return self.convert(power * sp.log(inner))
         value = sp.log(base)
         return self.opaque(value) if isinstance(value, sp.log) else self.convert(value)

@@ -18,7 +18,7 @@ INDEX = sp.Dummy("n")
 
 @dataclass(frozen=True)
 class Indicial:
-    """t^``order`` times the equation is: ``factor``(n) c_n t^n summed, plus ``rest``, equals t^``order`` g."""
+    """The equation times t^``order``: the sum of ``factor``(n) c_n t^n, plus ``rest``, is t^``order`` g."""
 
     order: int
     factor: sp.Expr

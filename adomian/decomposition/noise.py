@@ -101,7 +101,10 @@ def modified_steps(recursion: Recursion, first: dict[str, sp.Expr]) -> tuple[Blo
     modified = Recursion(
         recursion.split, recursion.integrator, {n: ring.convert(e) for n, e in first.items()}
     )
-    if any(modified.elements(1).values()):
+    try:
+        if any(modified.elements(1).values()):
+            return None
+    except ArithmeticError:
         return None
     notes: list[Block] = [
         sentence("The modified recursion keeps part of the first component for the second:")

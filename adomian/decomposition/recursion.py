@@ -12,6 +12,7 @@ from adomian.algebra.series import Series
 from adomian.decomposition.polynomials import Polynomials
 from adomian.decomposition.split import Split
 from adomian.problem.model import derivative_orders
+from adomian.verification import real_data
 
 
 def ring_for(split: Split, *more: sp.Expr, at_origin: bool = False) -> Ring:
@@ -30,7 +31,8 @@ def ring_for(split: Split, *more: sp.Expr, at_origin: bool = False) -> Ring:
             known += [] if head.has(*functions, sp.zoo, sp.nan) else [head]
     bound = [variable for integral in everything.atoms(sp.Integral) for variable in integral.variables]
     integrated = [x for part in split.parts.values() for x in derivative_orders(part.L)]
-    return Ring(known, split.problem.region, apart={split.variable, *integrated, *bound})
+    region = split.problem.region.with_positive(*real_data(split.problem))
+    return Ring(known, region, apart={split.variable, *integrated, *bound})
 
 
 def source_of(expr: sp.Expr, ring: Ring) -> sp.Expr:
