@@ -28,6 +28,7 @@ from adomian.ordinary.drive import (
 )
 from adomian.ordinary.fitting import Row
 from adomian.ordinary.forcing import symbol_at
+from adomian.ordinary.forms import as_one_series
 from adomian.ordinary.general import Solutions
 from adomian.ordinary.harmonics import Summed
 from adomian.ordinary.linear import Linear, read_linear, specialised
@@ -116,7 +117,7 @@ def solve_periodic(linear: Linear, derivation: Derivation) -> Answer:
     return Answer(
         "series" if solution.has(sp.Sum) else "proved",
         "fourier",
-        {name: solution},
+        {name: solution if fit.free else as_one_series(solution)},
         estimate,
         sample,
         coefficients={"a": pairs[0][0].formula, "b": pairs[1][0].formula},
