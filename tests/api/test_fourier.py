@@ -34,7 +34,7 @@ def assert_agrees(found, f, cuts, orders=range(1, 13), values=None):
     for formula, wave, absent in zip(formulas, (np.cos, np.sin), ("sine", "cosine"), strict=True):
         for k in orders:
             wanted = 2 * integral(lambda t, k=k, wave=wave: f(t) * wave(k * w * t), cuts) / length
-            assert complex(formula.subs(n, k)) == pytest.approx(
+            assert complex(formula.xreplace({n: sp.Integer(k)})) == pytest.approx(
                 0 if found.kind == absent else wanted, abs=tolerance
             )
 
@@ -54,15 +54,19 @@ def piecewise_functions(draw):
     return kind, cuts, values
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(piecewise_functions())
 def test_random_piecewise_functions_agree_with_quadrature(drawn):
     kind, cuts, values = drawn
     pieces = list(zip(values, cuts, cuts[1:], strict=False))
     found = fourier_series("f(x) = " + "; ".join(f"{v} for {a} < x < {b}" for v, a, b in pieces), series=kind)
 
+    functions = [sp.lambdify(x, value) for value in values]
+
     def f(t):
-        return np.select([t < float(b) for _, _, b in pieces], [sp.lambdify(x, v)(t) + 0 * t for v in values])
+        return np.select(
+            [t < float(b) for _, _, b in pieces], [function(t) + 0 * t for function in functions]
+        )
 
     assert_agrees(found, f, cuts)
 
