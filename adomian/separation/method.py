@@ -12,7 +12,7 @@ from adomian.separation.conclusion import record_limit, record_provisos, record_
 from adomian.separation.corners import record_corners
 from adomian.separation.layout import Layout
 from adomian.separation.reading import read_layout
-from adomian.separation.series import Series, Summand
+from adomian.separation.series import Series, Summand, as_one_sum
 from adomian.separation.solution import Solution, solve_layout
 from adomian.verification import record_verification, verify
 
@@ -53,7 +53,7 @@ def _solve(problem: Problem, derivation: Derivation) -> Answer:
     answer.validity = record_provisos(solution)
     answer.limit = record_limit(solution)
     answer.steady_state = solution.outcome.steady if answer.limit is None else answer.limit
-    answer.solution = {layout.name: (series if series.is_closed else _regular_at_centre(series, layout)).expr}
+    answer.solution = {layout.name: _for_computing(series, solution)}
     answer.modes = tuple(family.modes for family in context.families.values())
     answer.coefficients = context.coefficients
     return answer
@@ -94,6 +94,19 @@ def _check_series(solution: Solution) -> bool:
     checker.check(solution.outcome)
     checker.record(lifted=bool(solution.outcome.lifted.summands))
     return not checker.numerical
+
+
+def _for_computing(series: Series, solution: Solution) -> sp.Expr:
+    """The series in a form that numbers can be put into."""
+    if series.is_closed:
+        return series.expr
+    layout = solution.context.layout
+    series = _regular_at_centre(series, layout)
+    diffuses = layout.time is not None and layout.operator.order(layout.time) == 1
+    driven = any(expansion.shapes for expansion in solution.outcome.expansions)
+    dies_out = diffuses and not driven and not layout.expressions.has(sp.I)
+    numeric = not sp.Tuple(*(summand.term for summand in series.summands)).has(sp.Indexed, sp.Integral)
+    return as_one_sum(series) if numeric and not dies_out else series.expr
 
 
 def _regular_at_centre(series: Series, layout: Layout) -> Series:

@@ -74,6 +74,26 @@ class Series:
         )
 
 
+def as_one_sum(series: Series) -> sp.Expr:
+    """The same value as a single Sum, whose first term carries the closed part.
+
+    To print ``1 + Sum(...)`` SymPy evaluates the Sum as soon as it is a number, and that takes minutes unless
+    its terms die out quickly. A lone Sum is printed, and lambdified, as it stands.
+    """
+    host = max(series.summands, key=lambda summand: (len(summand.limits), summand.is_infinite))
+    if len(series.summands) == 1 or not all(last == sp.oo for _, _, last in host.limits) or not host.limits:
+        return series.expr
+    total = sp.S.Zero
+    for summand in series.summands:
+        pairs = list(zip(summand.limits, host.limits, strict=False))
+        moved = {own: n - start + first for (own, first, _), (n, start, _) in pairs}
+        tests = [summand.when, *(moved[own] <= last for own, _, last in summand.limits if last != sp.oo)]
+        term = summand.term.xreplace(moved)
+        term *= sp.Mul(*(sp.KroneckerDelta(n, start) for n, start, _ in host.limits[len(pairs) :]))
+        total += sp.Piecewise((term, sp.And(*tests)), (0, True))
+    return sp.Sum(total, *reversed(host.limits))
+
+
 @dataclass
 class Outcome:
     """``lifted`` is the part of the series that is no sum of the ``expansions``' modes.
