@@ -9,10 +9,12 @@ import sympy as sp
 
 import adomian
 from adomian import progress
+from adomian.api.options import points
 from adomian.api.result import Result
 from adomian.cli.jobs import Job, Request
 from adomian.derivation import Derivation, Table
-from adomian.notation.reader import read_point, read_problem
+from adomian.notation.reader import read_problem
+from adomian.problem.model import Problem
 from adomian.timelimit import run_limited
 
 _FUNCTIONS = {
@@ -62,7 +64,7 @@ def write_files(request: Request, result: Result, written: list[str]) -> None:
         from adomian.render.plot import save_picture
 
         progress.report("Drawing")
-        picture = result._picture(_picture_values(request))
+        picture = result._picture(_picture_values(request, result))
         save_picture(picture, output.plot)
         written.append(str(output.plot))
     if output.document:
@@ -71,11 +73,11 @@ def write_files(request: Request, result: Result, written: list[str]) -> None:
         written.append(str(output.document))
 
 
-def _picture_values(request: Request) -> dict[str, sp.Expr]:
-    """The values of every --at together; for a name given twice, the first."""
+def _picture_values(request: Request, result: Result) -> dict[str, sp.Expr]:
+    """The values of every --at, or ``at:`` line, together; for a name given twice, the first."""
     values: dict[str, sp.Expr] = {}
-    for point in request.options.get("at", ()):
-        values = read_point(point) | values
+    for point in points(request.options.get("at", ()), getattr(result, "_problem", Problem())):
+        values = {**point, **values}
     return values
 
 

@@ -73,7 +73,7 @@ def test_a_warning_is_seen_in_every_mode(cli, flags):
 
 
 def test_a_document_includes_its_plot(cli, tmp_path):
-    done = cli("solve", "y' = k y", "y(0) = 1", "--at", "k=2", "-o", "sheet.md", "--plot", "sheet.svg")
+    done = cli("solve", "y' = k y", "y(0) = 1", "at: k=2", "-o", "sheet.md", "--plot", "sheet.svg")
     assert (done.status, done.err) == (0, "wrote sheet.svg\nwrote sheet.md\n")
     assert "](sheet-plot.png)" in (tmp_path / "sheet.md").read_text(encoding="utf-8")
     assert sorted(os.listdir()) == ["sheet-plot.png", "sheet.md", "sheet.svg"]
