@@ -8,7 +8,6 @@ import sympy as sp
 from adomian.display import Factors, Group, Terms, chain
 from adomian.errors import Unsupported
 from adomian.ordinary.writing import operator_on
-from adomian.separation.bessel import BesselFamily
 from adomian.separation.context import Context
 from adomian.separation.family import Family, Spelling
 from adomian.separation.interval import IntervalFamily
@@ -156,6 +155,8 @@ def _reduced(
 def _family(axis: Axis, equation: tuple[sp.Expr, ...], spelling: Spelling, context: Context) -> Family:
     context.presume(context.unsigned(sp.Tuple(*(w for edge in axis.edges for w in edge.weights))))
     if _is_bessel(axis, equation):
+        from adomian.separation.bessel import BesselFamily
+
         angular = next((f for f in context.families.values() if equation[2].has(f.symbol)), None)
         return BesselFamily(axis, equation, spelling, angular, context.facts, context.derivation)
     spare = (

@@ -3,8 +3,9 @@
 from itertools import product
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
-from adomian.algebra.tidy import tidy
+from adomian.algebra.tidy import size, tidy
 from adomian.derivation import sentence
 from adomian.display import DOTS, Cases, Listed, Terms, Words, chain
 from adomian.separation.context import Context
@@ -59,11 +60,11 @@ def _record_first_terms(series: Series, context: Context) -> None:
     for summand in sums:
         lines = [range(first, int(min(last, first + 7)) + 1) for _, first, last in summand.limits]
         found = (_term(summand, row, context) for row in sorted(product(*lines), key=sum)[:12])
-        wanted = _FIRST_TERMS if len(sums) == 1 and sp.count_ops(summand.term) < 45 else 2
+        wanted = _FIRST_TERMS if len(sums) == 1 and size(summand.term) < 45 else 2
         terms += [
             term for _, term in zip(range(wanted), (term for term in found if term != 0), strict=False)
         ] + [DOTS]
-    if sum(map(sp.count_ops, terms)) < 400:
+    if sum(map(size, terms)) < 400:
         context.derivation.say("Its first terms are")
         context.derivation.show(
             context.layout.unknown,
@@ -73,8 +74,6 @@ def _record_first_terms(series: Series, context: Context) -> None:
 
 
 def _has_numbers(terms: sp.Basic, context: Context) -> bool:
-    from sympy.core.function import AppliedUndef
-
     moving = any(i.free_symbols & set(context.layout.variables) for i in terms.atoms(sp.Integral))
     return not (context.parameters or moving or terms.atoms(AppliedUndef))
 
@@ -162,7 +161,7 @@ def record_limit(solution: Solution) -> sp.Expr | None:
 
     limit = lasting.expr
     if lasting.is_closed and not limit.has(sp.Indexed):
-        limit = min(limit, sp.expand_mul(limit), tidy(limit), key=sp.count_ops)
+        limit = min(limit, sp.expand_mul(limit), tidy(limit), key=size)
     if not limit.has(t):
         mean = _is_mean(solution, limit)
         say(

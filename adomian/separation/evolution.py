@@ -17,12 +17,9 @@ from adomian.separation.lift import (
     record_statements,
     remainder,
 )
-from adomian.separation.plate import lift_in_space
-from adomian.separation.products import separate
+from adomian.separation.products import SWITCHES, separate
 from adomian.separation.series import Outcome, Series, assembled
 from adomian.separation.steps import record_expansion
-
-_SWITCHES = (sp.Piecewise, sp.Heaviside, sp.Abs, sp.sign, sp.Max, sp.Min)
 
 
 def solve_in_time(layout: Layout, t: sp.Symbol, context: Context) -> Outcome:
@@ -49,12 +46,17 @@ def _stages(layout: Layout, t: sp.Symbol, context: Context) -> list[Layout]:
         raise Unsupported(
             f"an impulse in {t} is outside the method", "Put its effect into the initial conditions."
         )
-    if not any(switch.has(t) for switch in sp.Tuple(*data).atoms(*_SWITCHES)):
+    if not any(switch.has(t) for switch in sp.Tuple(*data).atoms(*SWITCHES)):
         return [layout]
+    for switch in sp.Tuple(*data).atoms(*SWITCHES):
+        tests = [r.lhs - r.rhs for r in switch.atoms(sp.Rel)] if switch.is_Piecewise else switch.args
+        endless = isinstance(switch, sp.floor | sp.ceiling | sp.Mod | sp.frac)
+        if switch.has(t) and (endless or not all(test.is_polynomial(t) for test in tests)):
+            raise Unsupported("the data may be switched only at a few given times")
     changes: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = {axis.low: {}}
     for datum in dict.fromkeys(data):
         for shape, rest in separate(datum, t, set(layout.variables) - {t}).items():
-            if shape.has(*(set(layout.variables) - {t})) and shape.has(*_SWITCHES):
+            if shape.has(*(set(layout.variables) - {t})) and shape.has(*SWITCHES):
                 raise Unsupported("a source with a moving edge is outside the method")
             before = sp.S.Zero
             for piece in split_pieces(shape, t, axis.low, sp.oo, context.facts):
@@ -93,6 +95,8 @@ def _solve_stage(layout: Layout, t: sp.Symbol, outcome: Outcome, context: Contex
         lifted, rest = Series.of(lift), remainder(layout, lift, context)
         outcome.steady = lift if steady else None
     else:
+        from adomian.separation.plate import lift_in_space
+
         lifted, rest = lift_in_space(layout, t, outcome, projector)
     expansion = expand(rest, t, separate_variables(rest, t, context), projector)
     _require_stable(expansion, context)

@@ -21,7 +21,7 @@ class Edge:
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
         x = self.variable
-        terms = (weight * expr.diff(x, k) for k, weight in enumerate(self.weights) if weight != 0)
+        terms = (weight * derivative(expr, x, k) for k, weight in enumerate(self.weights) if weight != 0)
         return sp.Add(*terms).subs(x, self.point)
 
     def weight(self, order: int) -> sp.Expr:
@@ -76,7 +76,7 @@ class Operator:
 
     def _derivative(self, expr: sp.Expr, orders: tuple[int, ...]) -> sp.Expr:
         for variable, order in zip(self.variables, orders, strict=True):
-            expr = expr.diff(variable, order) if order else expr
+            expr = derivative(expr, variable, order)
         return expr
 
     def along(self, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
@@ -198,6 +198,13 @@ class Layout:
         pins = tuple(Pin({x: put(p) for x, p in pin.point.items()}, put(pin.value)) for pin in self.pins)
         operator, axes = self.operator.mapped(put), tuple(map(fixed, self.axes))
         return Layout(self.name, operator, put(self.source), axes, self.time, Assumptions(), pins)
+
+
+def derivative(expr: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
+    """One order at a time: asked for more at once, SymPy simplifies the result, which is slow."""
+    for _ in range(order):
+        expr = expr.diff(x)
+    return expr
 
 
 def plain(expr: sp.Expr) -> sp.Expr:

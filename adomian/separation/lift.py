@@ -14,7 +14,7 @@ from adomian.ordinary.constant import general_solution
 from adomian.ordinary.writing import operator_on
 from adomian.separation.context import Context
 from adomian.separation.layout import Axis, Layout, plain
-from adomian.separation.products import separate
+from adomian.separation.products import SWITCHES, separate
 from adomian.separation.responses import ModeEquation
 
 
@@ -119,8 +119,8 @@ _Found = tuple[sp.Expr, sp.Expr, tuple[sp.Expr, ...]]
 def _second_order(
     axis: Axis, coefficients: tuple[sp.Expr, ...], forcing: sp.Expr, context: Context
 ) -> _Found | None:
-    unit = sp.S.One if coefficients[0] == 0 else sp.S.Zero
-    cases = ModeEquation(axis, coefficients, (forcing, unit), False, context, ()).cases()
+    drifts = coefficients[0] == 0 and all(edge.fixes(1) for edge in axis.edges)
+    cases = ModeEquation(axis, coefficients, (forcing, sp.S(int(drifts))), False, context, ()).cases()
     if len(cases) > 1:
         return None
     (case,) = cases
@@ -165,6 +165,11 @@ def _fitted(axis: Axis, functions: tuple[sp.Expr, ...], context: Context) -> sp.
 
 def polynomial_lift(axis: Axis, context: Context) -> sp.Expr:
     """Of the lowest degree; even about a centre, so that it is smooth there."""
+    switches = sp.Tuple(*(edge.value for edge in axis.edges)).atoms(*SWITCHES, sp.DiracDelta)
+    if any(switch.has(*context.layout.variables) for switch in switches):
+        raise Unsupported(
+            f"in this region the data on the sides in {axis.variable} must have no jump or corner"
+        )
     count, z = len(axis.edges), axis.variable - axis.low
     degrees = range(0, 5, 2) if axis.centre else range(2 * count + 1)
     for chosen in sorted(combinations(degrees, count), key=lambda chosen: chosen[::-1]):
@@ -178,6 +183,8 @@ def remainder(layout: Layout, lift: sp.Expr, context: Context) -> Layout:
     if lift == 0:
         return layout
     rest = replace(layout.without(lift), name=context.name("v", "z", "phi", key="remainder"))
+    if rest.expressions.has(sp.nan, sp.zoo):
+        raise Unsupported("the boundary data have no finite derivative at a corner, which the lift needs")
     record_remainder(layout, rest, _named(layout, lift, context), context)
     return rest
 

@@ -18,7 +18,7 @@ from adomian.ordinary.constant import particular_solution
 from adomian.separation.context import Context
 from adomian.separation.family import Choice, Split, ranges_of
 from adomian.separation.fundamental import Form, Solutions, recognise
-from adomian.separation.layout import Axis, Edge, plain
+from adomian.separation.layout import Axis, Edge, derivative, plain
 
 Row = tuple[sp.Expr, ...]
 
@@ -72,7 +72,9 @@ class ModeEquation:
         """Raises Split where no one formula serves all the modes."""
         x, coefficients = self.axis.variable, self.coefficients
         special = []
-        for stiffness in dict.fromkeys(value for shape in self.shapes for value in self._resonances(shape)):
+        for stiffness in dict.fromkeys(
+            value for shape in self.shapes if shape != 0 for value in self._resonances(shape)
+        ):
             scale = x**2 if self._is_euler else sp.S.One
             gap = sp.expand(coefficients[0] * scale - stiffness)
             (sign, condition), *undecided = self.context.signs(gap, self.choice, zero_only=True)
@@ -229,6 +231,8 @@ class ModeEquation:
 
     def _particular(self, shape: sp.Expr, basis: Row) -> sp.Expr:
         x = self.axis.variable
+        if shape == 0:
+            return shape
         if steady := self._steady_form(shape):
             if found := self._undetermined(*steady):
                 return _from_logarithm(found[0], x) if self._is_euler else found[0]
@@ -274,7 +278,7 @@ class ModeEquation:
 
 
 def applied(coefficients: Sequence[sp.Expr], function: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    return sp.Add(*(c * function.diff(x, k) for k, c in enumerate(coefficients) if c != 0))
+    return sp.Add(*(c * derivative(function, x, k) for k, c in enumerate(coefficients) if c != 0))
 
 
 @lru_cache(maxsize=256)

@@ -143,8 +143,8 @@ def _reindexed(summand: Summand, context: Context) -> Summand:
         k = sp.Symbol(
             context.name(letter, "m", "j", "p", "q", key=("half", letter)), integer=True, positive=True
         )
-        for parity, left, vanishing in (("odd", 2 * k - 1, 2 * k), ("even", 2 * k, 2 * k - 1)):
-            if last == sp.oo and _signs(term, n) and _at(term, n, vanishing) == 0:
+        for parity, left, absent in (("odd", 2 * k - 1, (2, 4)), ("even", 2 * k, (1, 3))):
+            if last == sp.oo and all(_vanishes(term, n, residue) for residue in absent):
                 if context.is_new(("reindexed", n, left)):
                     context.derivation.say(
                         "Only the {} {} contribute, so write {}.", parity, n, chain(n, "=", left)
@@ -157,8 +157,13 @@ def _reindexed(summand: Summand, context: Context) -> Summand:
 
 def _signs(term: sp.Expr, n: sp.Symbol) -> list[sp.Expr]:
     """Its parts that take only the values 0, 1 and -1."""
-    signs = [power for power in term.atoms(sp.Pow) if power.base == -1 and power.has(n)]
+    signs = [power for power in term.atoms(sp.Pow) if power.base == -1 and (power.exp - n).is_Integer]
     return signs + [f for f in term.atoms(sp.sin, sp.cos) if (2 * f.args[0] / (sp.pi * n)).is_Integer]
+
+
+def _vanishes(term: sp.Expr, n: sp.Symbol, residue: int) -> bool:
+    """Whether it does for every n with that residue modulo 4."""
+    return term.xreplace({sign: sign.xreplace({n: sp.Integer(residue)}) for sign in _signs(term, n)}) == 0
 
 
 def _at(term: sp.Expr, n: sp.Symbol, value: sp.Expr) -> sp.Expr:

@@ -17,7 +17,6 @@ from adomian.separation.evolution import solve_in_time
 from adomian.separation.layout import Layout, Pin
 from adomian.separation.limit import Fading
 from adomian.separation.series import Outcome, Series, Summand
-from adomian.separation.steady import solve_steady
 from adomian.separation.words import as_sentence
 
 if TYPE_CHECKING:
@@ -108,9 +107,12 @@ def _again(layout: Layout) -> Solution:
 
 def solve_layout(layout: Layout, derivation: Derivation) -> Solution:
     context = Context(layout, derivation)
-    outcome = (
-        solve_steady(layout, context) if layout.time is None else solve_in_time(layout, layout.time, context)
-    )
+    if layout.time is None:
+        from adomian.separation.steady import solve_steady
+
+        outcome = solve_steady(layout, context)
+    else:
+        outcome = solve_in_time(layout, layout.time, context)
     if outcome.series is None:
         return Solution(context, outcome, None)
     series, free = outcome.series, list(outcome.free)
