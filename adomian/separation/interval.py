@@ -199,14 +199,16 @@ class IntervalFamily(Family):
         present = {k: value for k, value in values.items() if value != 0}
         if not present:
             derivation.say(
-                "{} holds no mode {}" + ("." if name is None else ", so {}."),
+                "{} has no part along the modes {}" + ("." if name is None else ", so {}."),
                 function,
                 mode,
                 *([] if name is None else [chain(name, "=", 0)]),
             )
             return
         written = Terms(*(value * mode.xreplace({n: sp.Integer(k)}) for k, value in present.items()))
-        derivation.say("No integral is needed: of the modes {}, {} holds just {}.", mode, function, written)
+        derivation.say(
+            "No integral is needed: the part of {} along the modes {} is {}.", function, mode, written
+        )
         if name is not None:
             listed = Listed(
                 *(chain(name.xreplace({n: sp.Integer(k)}), "=", value) for k, value in present.items())

@@ -70,6 +70,8 @@ def _steady(layout: Layout, axis: Axis, source: sp.Expr, context: Context) -> tu
     if found is None:
         return None
     lift, excess = _arranged(found[0], x), tidy(found[1])
+    if lift == 0:
+        return None
     function, derivation = sp.Function(lift_name(context))(x), context.derivation
     steady = excess == 0 and layout.time is not None
     context.derivation.section(

@@ -133,8 +133,11 @@ class _Writer:
             derivation.say("Of its solutions, only those that stay bounded are kept.")
         elif not self.timed:
             derivation.say("Take the solutions that meet the homogeneous condition at one end each.")
-        if any(branch.first > 1 for branch in choice):
-            derivation.say("For {}:", described(choice))
+        undriven = bool(expansion.shapes) and not any(tail.values[len(self.axis.edges) :])
+        if undriven or any(branch.first > 1 for branch in choice):
+            derivation.say(
+                "For {}" + ", where that coefficient turns out to be zero" * undriven + ":", described(choice)
+            )
         for case in tail.cases:
             self._general_solution(tail, case)
 
