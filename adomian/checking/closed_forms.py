@@ -121,12 +121,20 @@ class ClosedForms:
         if any(reference.name in self._script.unknowns for reference in value.atoms(Reference)):
             value = self._sums.evaluated(value)
         value = value.xreplace({reference: reference.symbol for reference in value.atoms(Reference)})
+        value = value.replace(sp.Abs, self._near_start)
         return value.replace(
             lambda node: (
                 isinstance(node, sp.Integral) and not node.free_symbols & set(self._script.problem.variables)
             ),
             lambda node: integrated(node, self._script.problem, self._script.region),
         )
+
+    def _near_start(self, inner: sp.Expr) -> sp.Expr:
+        """A solution in one variable ends at its first singularity: ln|1 + x| is as good as ln(1 + x)."""
+        script = self._script
+        is_ordinary = len(script.problem.variables) == 1 and bool(script.starts)
+        sign = script.problem.assumptions.sign(exact(inner).subs(script.starts)) if is_ordinary else None
+        return sign * inner if sign else sp.Abs(inner)
 
     def _partners(self, line: Line) -> dict[str, sp.Expr]:
         partners = {}

@@ -9,7 +9,7 @@ import sympy as sp
 from adomian.algebra.balls import number
 from adomian.checking.comparison import compare
 from adomian.checking.decimals import exact
-from adomian.checking.marks import Mark, Witness, follows, lines_named, worst
+from adomian.checking.marks import Mark, Witness, follows, lines_named, undecided, worst
 from adomian.checking.numbers import against_exact, against_number
 from adomian.checking.references import require_resolved
 from adomian.checking.script import Line, Script
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 ReadNumber = Callable[[str], sp.Expr]
 
 _ROUNDING = 1e-12
+_LONGEST_INTEGER = 10**10
 
 
 class Grid:
@@ -126,13 +127,15 @@ class Grid:
         return line.claim.arguments
 
     def _against(self, claimed: sp.Expr, value: float) -> Mark:
-        own = number(exact(claimed))
-        # The scheme is run in floating point, so a fraction counts as exact to the rounding of that.
+        """The scheme runs in floating point, so an exact claim is confirmed only to the rounding of that."""
+        own, expected = number(exact(claimed)), sp.Float(value, 10)
         if own is not None and abs(own - value) <= _ROUNDING * max(1.0, abs(value)):
-            return Mark("correct", sp.Float(value if own else 0, 10))
+            if any(max(abs(r.p), r.q) > _LONGEST_INTEGER for r in exact(claimed).atoms(sp.Rational)):
+                return undecided("It has more digits than the scheme is computed to.", expected=expected)
+            return Mark("correct", expected if own else sp.S.Zero)
         if claimed.has(Rounded) or own is None:
             return against_number(claimed, complex(value), 0.0, self._script)
-        return Mark("wrong", sp.Float(value, 10), witness=Witness({}, own, complex(value), own - value))
+        return Mark("wrong", expected, witness=Witness({}, own, complex(value), own - value))
 
 
 def _grid_marker(script: Script, read_number: ReadNumber) -> "GridMarker":

@@ -9,7 +9,7 @@ import sympy as sp
 from adomian.checking.comparison import UNDECIDED, Outcome, Pair, compare
 from adomian.checking.decimals import exact
 from adomian.checking.formulas import Formula
-from adomian.checking.modes.eigenvalues import EIGENVALUE_NAMES, Numbering
+from adomian.checking.modes.eigenvalues import EIGENVALUE_NAMES, Numbering, conventions_for
 from adomian.checking.modes.harmonics import NotHarmonic, Spectrum
 from adomian.checking.modes.pairing import mode_pairs
 from adomian.checking.modes.patterns import compare_for_every_n
@@ -196,9 +196,9 @@ class Ansatz:
         inside = any(name == r.name for call in value.atoms(sp.Function) for r in call.atoms(Reference))
         if (name in EIGENVALUE_NAMES or inside) and isinstance(subject, SolutionSubject):
             numberings = [
-                Numbering(modes, 0, power, sign)
+                Numbering(modes, 0, power, scale)
                 for modes in subject.answer.modes
-                for power, sign in ((sp.S.One, 1), (sp.S.Half, 1), (sp.S.One, -1))
+                for power, scale in conventions_for(self._script)
             ]
             return (
                 []

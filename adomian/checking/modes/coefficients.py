@@ -6,12 +6,13 @@ from itertools import product
 
 import sympy as sp
 
-from adomian.checking.comparison import Outcome, Pair, compare, is_undefined, same
+from adomian.checking.comparison import Outcome, Pair, is_undefined, same
 from adomian.checking.decimals import exact
 from adomian.checking.formulas import Formula, every_n, index_label
 from adomian.checking.hints import diagnose
 from adomian.checking.marks import Mark, follows, joined
 from adomian.checking.modes.ansatz import Ansatz, Key
+from adomian.checking.modes.double import against_any, two_indices
 from adomian.checking.modes.harmonics import NotHarmonic, Spectrum
 from adomian.checking.modes.patterns import compare_for_every_n, explain
 from adomian.checking.modes.subjects import FourierSubject, Meaning, N, SolutionSubject, Subject
@@ -300,43 +301,17 @@ class Coefficients:
         return ()
 
     def _double(self, line: Line) -> Mark:
-        """b_mn, with m going with either variable."""
         if not isinstance(self._subject, SolutionSubject) or len(modes := self._subject.answer.modes) != 2:
             raise Unsupported("this subscript is not understood", "Use one such as 3, n or 2k - 1.")
-        indices = (
-            list(line.index)
-            if isinstance(line.index, sp.Tuple)
-            else [sp.Symbol(letter) for letter in str(line.index)]
-        )
-        if len(indices) != 2:
-            raise Unsupported("a coefficient of a double series has two subscripts")
-        letters = {
-            s.name: sp.Symbol(s.name, integer=True, positive=True) for s in sp.Tuple(*indices).free_symbols
-        }
-
-        def named(expr: sp.Expr) -> sp.Expr:
-            return expr.xreplace(
-                {
-                    s: letters[s.name]
-                    for s in expr.free_symbols
-                    if (s.name in letters and not s.is_real) or (s.is_integer and s.name in letters)
-                }
-            )
-
-        problem, region = self._script.problem, self._script.region
-        claimed = named(require_resolved(line.value))
+        indices, claimed = two_indices(line, line.value)
         formulas = sorted(self._subject.answer.coefficients.values(), key=lambda value: value == 0)
         options = [
-            value.xreplace({one.index: named(k) for one, k in zip(order, indices, strict=True)})
+            value.xreplace({one.index: k for one, k in zip(order, indices, strict=True)})
             for value in formulas
             for order in (modes, modes[::-1])
         ]
-        outcomes = [compare(integrated(claimed, problem, region), option, region) for option in options]
-        for outcome, option in zip(outcomes, options, strict=True):
-            if not outcome.no:
-                return outcome.mark(option)
-        return Mark(
-            "wrong", options[0], diagnose(claimed, options[0], self._script.scope()), outcomes[0].witness
+        return against_any(
+            integrated(claimed, self._script.problem, self._script.region), options, self._script
         )
 
 

@@ -13,6 +13,7 @@ from adomian.checking.decimals import exact
 from adomian.checking.formulas import Formula, every_n, index_label
 from adomian.checking.hints import diagnose
 from adomian.checking.marks import Mark, follows, joined, undecided
+from adomian.checking.modes.double import against_any, two_indices
 from adomian.checking.modes.patterns import compare_for_every_n, explain
 from adomian.checking.modes.roots import Roots
 from adomian.checking.references import Reference, names_in, require_resolved, resolved
@@ -26,19 +27,22 @@ EIGENVALUE_NAMES = ("lamda", "mu")
 
 @dataclass(frozen=True)
 class Numbering:
-    """The user's n is ours + ``shift``, and their name stands for ``sign`` * eigenvalue^``power``."""
+    """The user's n is ours + ``shift``, and their name stands for (``scale`` * eigenvalue)^``power``."""
 
     modes: Modes
     shift: int = 0
     power: sp.Expr = sp.S.One
-    sign: int = 1
+    scale: sp.Expr = sp.S.One
 
     def of(self, eigenvalue: sp.Expr) -> sp.Expr:
         if self.power == 1:
-            return self.sign * eigenvalue
+            return self.scale * eigenvalue
         # Every factor of an eigenvalue's root is positive from the first mode on.
         return sp.Mul(
-            *(base ** (count * self.power) for base, count in sp.factor(eigenvalue).as_powers_dict().items())
+            *(
+                base ** (count * self.power)
+                for base, count in sp.factor(self.scale * eigenvalue).as_powers_dict().items()
+            )
         )
 
     def pair(self, n: sp.Expr) -> tuple[sp.Expr, tuple[sp.Expr, ...]] | None:
@@ -65,9 +69,26 @@ class Numbering:
             if self.power != 1
             else None,
             sentence("This is the eigenvalue with the sign of {}.", _model(-sp.Symbol("lamda")))
-            if self.sign < 0
+            if self.scale == -1
+            else None,
+            sentence("It includes the factor {} of the equation.", self.scale)
+            if abs(self.scale) != 1
             else None,
         )
+
+
+def conventions_for(script: Script) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Each power and scale. Some books take the diffusivity, or the wave speed, into the eigenvalue."""
+    found = [(sp.S.One, sp.S.One), (sp.S.Half, sp.S.One), (sp.S.One, sp.S.NegativeOne)]
+    problem, t = script.problem, script.time
+    if t is None or len(problem.variables) < 2:
+        return found
+    u, residual = problem.unknowns[0], problem.equations[0].residual
+    x = next(variable for variable in problem.variables if variable != t)
+    inertia = residual.diff(u.diff(t, 2)) or residual.diff(u.diff(t))
+    scale = -residual.diff(u.diff(x, 2)) / inertia
+    is_constant = scale.is_positive and scale != 1 and not scale.has(*problem.variables)
+    return [*found, (sp.S.One, scale), (sp.S.Half, scale)] if is_constant else found
 
 
 def _model(constant: sp.Expr) -> sp.Basic:
@@ -83,6 +104,8 @@ class Eigenvalues:
         self._chosen: dict[str, Numbering] = {}
 
     def mark(self, line: Line) -> Mark:
+        if not line.is_general and line.order is None:
+            return self._double(line)
         numbering = self.numbering(line)
         is_function = self._is_function(line)
         pairs = self._pairs(line, numbering)
@@ -111,6 +134,24 @@ class Eigenvalues:
             hint = sentence("This is the square root of the eigenvalue: square it.")
         return Mark("wrong", expected, hint, outcome.witness)
 
+    def _double(self, line: Line) -> Mark:
+        """On a rectangle, eigenvalue mn is the sum of one for each direction."""
+        if (
+            len(self._modes) != 2
+            or self._is_function(line)
+            or any(m.equation is not None for m in self._modes)
+        ):
+            raise Unsupported("two subscripts are understood only for the eigenvalues of a rectangle")
+        indices, claimed = two_indices(line, line.value)
+        options = [
+            Numbering(order[0], 0, power, scale).of(
+                sp.Add(*(m.eigenvalue.xreplace({m.index: k}) for m, k in zip(order, indices, strict=True)))
+            )
+            for power, scale in conventions_for(self._script)
+            for order in (self._modes, self._modes[::-1])
+        ]
+        return against_any(claimed, options, self._script)
+
     def numbering(self, line: Line) -> Numbering:
         """The one under which fewest lines of this name are wrong."""
         if line.name not in self._chosen:
@@ -138,21 +179,21 @@ class Eigenvalues:
 
     def _options(self, line: Line) -> Iterator[Numbering]:
         is_stated = any(symbol.name == line.name for symbol in self._script.problem.parameters)
-        conventions = [(sp.S.One, 1), (sp.S.Half, 1), (sp.S.One, -1)]
+        conventions = conventions_for(self._script)
         if self._is_function(line):
             conventions = conventions[:1]
         elif is_stated:
-            conventions = [(1 / self._stated_power(line.name), 1)]
+            conventions = [(1 / self._stated_power(line.name), sp.S.One)]
         elif line.name != "lamda":
-            conventions = [conventions[1], conventions[0]]
+            conventions = [conventions[1], conventions[0], *conventions[3:]]
         fitting = [modes for modes in self._modes if line.value.has(modes.variable)] or self._modes
         # A lone value is numbered from 1 unless the script shows otherwise.
         from_zero = any(other.is_general or other.order == 0 for other in self._lines)
-        for power, sign in conventions:
+        for power, scale in conventions:
             for modes in fitting:
                 shifts = [1 - modes.first, 1 - modes.first + len(modes.special)]
                 shifts += [len(modes.special) - modes.first] if from_zero else []
-                yield from (Numbering(modes, shift, power, sign) for shift in dict.fromkeys(shifts))
+                yield from (Numbering(modes, shift, power, scale) for shift in dict.fromkeys(shifts))
 
     def _stated_power(self, name: str) -> sp.Expr:
         residual = self._script.problem.equations[0].residual
@@ -264,7 +305,7 @@ class Eigenvalues:
         if expected is not None and not claimed.has(Reference):
             for other, _ in self._own_formulas(line):
                 if (own := other.at(line.index)) is not None:
-                    eigenvalue = self.numbering(other).sign * exact(own) ** (1 / self.numbering(other).power)
+                    eigenvalue = exact(own) ** (1 / self.numbering(other).power) / self.numbering(other).scale
                     end = self._script.problem.domains[x].low
                     matches = [
                         Pair(claimed.diff(x, 2), -eigenvalue * claimed),

@@ -71,7 +71,7 @@ def _pairs(
             own, other = ours.amplitude(kind, index), theirs.amplitude(kind, index)
             if own == other == 0 and not (ours.families[kind] or theirs.families[kind]):
                 continue
-            if own.has(basis.x) or (kind not in basis.kinds and not is_zero(exact(own - other), assumptions)):
+            if own.has(basis.x):
                 found.independent = False
             mode = basis.mode(kind, index if index.is_Integer else n)
             if own.has(basis.x):
@@ -84,6 +84,8 @@ def _pairs(
                 sentence("{}", "the constant term") if mode == 1 else sentence("the coefficient of {}", mode)
             )
             for pair in _pairs(own, other, bases[1:], assumptions, found, truncated, depth + 1):
+                if kind not in basis.kinds and not is_zero(exact(pair.claimed - pair.expected), assumptions):
+                    found.independent = False
                 yield Pair(
                     pair.claimed,
                     pair.expected,

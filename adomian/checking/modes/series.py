@@ -5,12 +5,14 @@ from itertools import product
 
 import sympy as sp
 
+from adomian.algebra.tidy import tidy
 from adomian.checking.comparison import compare, weakest
 from adomian.checking.decimals import exact
 from adomian.checking.hints import diagnose
 from adomian.checking.marks import FIRST_TERMS_ONLY, Mark, follows, joined, undecided, worst
 from adomian.checking.modes.ansatz import Ansatz, Comparison, compare_series
 from adomian.checking.modes.coefficients import Coefficients, steady_changes
+from adomian.checking.modes.double import put_in, two_indices
 from adomian.checking.modes.harmonics import Spectrum
 from adomian.checking.modes.patterns import explain
 from adomian.checking.modes.subjects import N, Subject
@@ -81,17 +83,25 @@ class Series:
         )
 
     def _with_double_coefficients(self, line: Line, value: sp.Expr) -> Mark:
-        """A coefficient with two subscripts is put in as the user gave it."""
-        own, true, causes = value, value, list[int]()
-        for other in self._script.nearest(line):
-            if other.topic == "coefficient" and other.order is None and not other.is_general:
-                own = _with_double_coefficient(own, other, other.value)
-                if other.causes and other.mark:
-                    true = _with_double_coefficient(true, other, other.mark.expected)
-                    causes += other.causes
+        """What has two subscripts is put in as the user gave it."""
+        doubles = [
+            other
+            for other in self._script.nearest(line)
+            if other.topic in ("coefficient", "eigenvalue") and other.order is None and not other.is_general
+        ]
+        own = value
+        for other in doubles:
+            own = put_in(own, other, other.value)
         mark = self._side(line, own)
-        if mark.verdict == "wrong" and true != value and self._is_right(true):
-            return follows(mark.expected, tuple(causes), mark.witness)
+        for other in doubles if mark.verdict == "wrong" else ():
+            if other.causes and other.mark and (expected := other.mark.expected) is not None:
+                ratio = tidy(expected / exact(two_indices(other, other.value)[1]))
+                scaled = _outside(own) + ratio * (own - _outside(own))
+                is_scaled = not any(symbol.is_integer for symbol in ratio.free_symbols) and self._is_right(
+                    scaled
+                )
+                if is_scaled or (own != value and self._is_right(put_in(value, other, expected))):
+                    return follows(mark.expected, other.causes, mark.witness)
         return mark
 
     def _hint(self, line: Line, claimed: sp.Expr, comparison: Comparison) -> Sentence | None:
@@ -225,11 +235,3 @@ class Series:
 
 def _outside(series: sp.Expr) -> sp.Expr:
     return series.xreplace(dict.fromkeys(series.atoms(sp.Sum), sp.S.Zero))
-
-
-def _with_double_coefficient(series: sp.Expr, line: Line, value: sp.Expr) -> sp.Expr:
-    names = [s for s in series.atoms(sp.Symbol) if s.name == f"{line.name}_{line.index}"]
-    names += [s for s in series.atoms(sp.Indexed) if s.base.name == line.name]
-    indices = {s.name: s for total in series.atoms(sp.Sum) for s in total.variables}
-    value = value.xreplace({s: indices[s.name] for s in value.free_symbols if s.name in indices})
-    return series.xreplace(dict.fromkeys(names, value))

@@ -96,7 +96,7 @@ class Components:
         best.append(plain := self._with_best_letters(best[0]))
         for reading in other_readings(plain.reading, self._written(plain)) if _slips(plain) else ():
             ledger = self._ledger(reading, self._usual_letters(reading))
-            if not self._starts_right(ledger):
+            if not self._starts_right(ledger, plain):
                 continue
             ledger = self._with_best_letters(ledger.through())
             if _slips(ledger) < _slips(best[-1]) and self._is_borne_out(ledger, plain):
@@ -104,10 +104,17 @@ class Components:
             if not _slips(best[-1]):
                 return
 
-    def _starts_right(self, ledger: Ledger) -> bool:
-        """Another reading is worth trying only if it gives the user's first component."""
-        first = [line for line in self._lines if line.order == 0 and line.name in self._script.unknowns]
-        return all(ledger.through(line).judgements[line].verdict == "correct" for line in first)
+    def _starts_right(self, ledger: Ledger, plain: Ledger) -> bool:
+        """Another reading is worth trying only if it gives the first component, or saves the second."""
+
+        def gives(order: int) -> bool:
+            lines = [
+                line for line in self._lines if line.order == order and line.name in self._script.unknowns
+            ]
+            return all(ledger.through(line).judgements[line].verdict == "correct" for line in lines)
+
+        slips = {line.order for line, found in plain.judgements.items() if found.verdict == "wrong"}
+        return gives(0) or ({0, 1} <= slips and gives(1))
 
     def _with_best_letters(self, ledger: Ledger) -> Ledger:
         for letter in list(ledger.letters):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 import sympy as sp
 
@@ -22,6 +23,7 @@ from adomian.verification import substitute
 Components = Callable[[str, int], sp.Expr]
 
 _TAYLOR_DEGREE = 16
+_MOST_SELECTED = 4
 
 
 class Reading:
@@ -132,7 +134,7 @@ class Enlarged(Reading):
 
 def other_readings(standard: Reading, written: Mapping[tuple[str, int], sp.Expr]) -> Iterator[Reading]:
     """``written`` are the user's components, from which their split of the forcing can be read."""
-    for find in (_as_written, _by_powers, _with_larger_operator, _in_other_variables):
+    for find in (_as_written, _by_powers, _with_larger_operator, _in_other_variables, _by_selection):
         try:
             yield from find(standard, written)
         except ArithmeticError:
@@ -172,6 +174,17 @@ def _as_written(standard: Reading, written: Mapping[tuple[str, int], sp.Expr]) -
             note = sentence("Your lines spread the terms of {} over the first {} components.", forcing, n + 1)
             yield Shared(standard.split, {name: shares}, note, complete=True)
             return
+
+
+def _by_selection(standard: Reading, written: Mapping[tuple[str, int], sp.Expr]) -> Iterator[Reading]:
+    """Some terms of the forcing first: the modified recursion that was meant, where u_0 has a slip in it."""
+    name, *others = standard.split.parts
+    forcing = standard.share(name, 0)
+    terms = sp.Add.make_args(sp.expand(forcing))
+    if others or len(terms) > _MOST_SELECTED or is_zero(written.get((name, 0), forcing) - forcing):
+        return
+    for count in range(1, len(terms)):
+        yield from (modified(standard, {name: sp.Add(*chosen)}) for chosen in combinations(terms, count))
 
 
 def _by_powers(standard: Reading, _: object) -> Iterator[Reading]:
