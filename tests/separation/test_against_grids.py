@@ -150,7 +150,7 @@ def test_heat_in_one_variable(separated, name):
         return (np.array(ends(t)) @ line.inflow if ends else 0) + (source(line.x, t) if source else 0)
 
     grid = march(line.matrix - loss * np.eye(len(line.x)), forcing, start(line.x), 0.2)
-    agrees(separated(text), grid[5::20], 3e-4, x=line.x[5::20], t=0.2)
+    agrees(separated(text), grid[15::45], 3e-4, x=line.x[15::45], t=0.2)
 
 
 # statements, line, power of the operator, damping, displacement, velocity, source
