@@ -7,11 +7,12 @@ from itertools import combinations, islice, pairwise
 
 import sympy as sp
 from sympy.core.relational import Relational
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.crossings import Stretch, UnknownOrder, UnknownSign, compare, in_order
 from adomian.algebra.quotients import expanded
-from adomian.errors import InputError
+from adomian.errors import InputError, Unsupported
 
 _SWITCHES = (sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.floor)
 _SIGN_SAMPLES = 12
@@ -130,6 +131,14 @@ def _split(expr: sp.Expr, stretch: Stretch, kinds: tuple[type, ...]) -> Iterator
     if switch is None:
         yield Piece(expr, stretch.low, stretch.high)
         return
+    endless = isinstance(switch, sp.floor) or any(
+        wave.has(x) for wave in sp.Tuple(*_deciders(switch)).atoms(TrigonometricFunction)
+    )
+    if endless and sp.Tuple(stretch.low, stretch.high).has(sp.oo, -sp.oo):
+        raise Unsupported(
+            f"the function may switch without end as {x} grows",
+            "Define one period of it, and state the period.",
+        )
     breaks = [point for test in _tests(switch, stretch) for point in stretch.zeros(test)]
     inside = in_order(breaks, stretch.assumptions)
     inside = [

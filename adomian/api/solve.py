@@ -151,7 +151,11 @@ class Solution(Result):
 
     def _data(self) -> dict[str, Any]:
         answer = self._answer
-        data: dict[str, Any] = {"status": answer.status, "method": answer.method, "solution": answer.solution}
+        data: dict[str, Any] = {
+            "status": answer.status,
+            "method": answer.method,
+            "solution": answer.lone_sum or answer.solution,
+        }
         data["values"] = [dict(found.values) for found in self._estimates]
         data["errors"] = [found.error if math.isfinite(found.error) else None for found in self._estimates]
         optional = {

@@ -117,11 +117,12 @@ def solve_periodic(linear: Linear, derivation: Derivation) -> Answer:
     return Answer(
         "series" if solution.has(sp.Sum) else "proved",
         "fourier",
-        {name: solution if fit.free else as_one_series(solution)},
+        {name: solution},
         estimate,
         sample,
         coefficients={"a": pairs[0][0].formula, "b": pairs[1][0].formula},
         steady_state=closed + sp.Add(*parts) if settles else None,
+        lone_sum=None if fit.free else {name: as_one_series(solution)},
     )
 
 

@@ -53,7 +53,10 @@ def _solve(problem: Problem, derivation: Derivation) -> Answer:
     answer.validity = record_provisos(solution)
     answer.limit = record_limit(solution)
     answer.steady_state = solution.outcome.steady if answer.limit is None else answer.limit
-    answer.solution = {layout.name: _for_computing(series, solution)}
+    regular = series if series.is_closed else _regular_at_centre(series, layout)
+    answer.solution = {layout.name: regular.expr}
+    if _converges_slowly(regular, solution):
+        answer.lone_sum = {layout.name: as_one_sum(regular)}
     answer.modes = tuple(family.modes for family in context.families.values())
     answer.coefficients = context.coefficients
     return answer
@@ -96,17 +99,14 @@ def _check_series(solution: Solution) -> bool:
     return not checker.numerical
 
 
-def _for_computing(series: Series, solution: Solution) -> sp.Expr:
-    """The series in a form that numbers can be put into."""
-    if series.is_closed:
-        return series.expr
+def _converges_slowly(series: Series, solution: Solution) -> bool:
+    """Whether SymPy would try, and take long, to evaluate the sum once numbers are put in."""
     layout = solution.context.layout
-    series = _regular_at_centre(series, layout)
     diffuses = layout.time is not None and layout.operator.order(layout.time) == 1
     driven = any(expansion.shapes for expansion in solution.outcome.expansions)
     dies_out = diffuses and not driven and not layout.expressions.has(sp.I)
     numeric = not sp.Tuple(*(summand.term for summand in series.summands)).has(sp.Indexed, sp.Integral)
-    return as_one_sum(series) if numeric and not dies_out else series.expr
+    return numeric and not dies_out and not series.is_closed
 
 
 def _regular_at_centre(series: Series, layout: Layout) -> Series:

@@ -87,3 +87,9 @@ def test_a_zero_without_exact_form():
 def test_too_many_breaks():
     with pytest.raises(Unsupported, match="more than"):
         split_pieces(sp.floor(10**6 * x), x, 0, 1, NOTHING)
+
+
+@pytest.mark.parametrize("f", [sp.floor(x), sp.Abs(sp.sin(x))], ids=str)
+def test_endless_switches_are_refused(f):
+    with pytest.raises(Unsupported, match="without end"):
+        split_pieces(f, x, 0, sp.oo, Assumptions())
