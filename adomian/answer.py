@@ -64,7 +64,7 @@ class Answer:
     radius: float | None = None
     pade: Callable[[int, int], dict[str, sp.Expr]] | None = None
 
-    # ``solution`` as a single Sum, for the JSON, where SymPy would stall on a closed part beside a slow series.
+    # ``solution`` as a single Sum, for the JSON: SymPy stalls on a closed part beside a slow series.
     lone_sum: dict[str, sp.Expr] | None = None
     modes: tuple[Modes, ...] = ()
     # By the name that the steps use ("a", "b", "c"), as formulas in the indices of ``modes``.
