@@ -12,28 +12,28 @@ EVERY_OBJECT = "derivation title warnings"
 # For each function: its parameters, a call, and the members and JSON keys of what that call returns.
 PROMISED = {
     "solve": (
-        ("*problem terms method at pade uniqueness timeout"),
+        "*problem terms method at pade uniqueness timeout",
         (("y' = x + y^3", "y(0) = 1"), {"pade": "1/1"}),
         (
             "components eigenvalues general_term limit method pade partial_sum radius residual "
             "solution status validity values "
         ),
-        ("components errors method pade partial_sum radius residual solution status values"),
+        "components errors method pade partial_sum radius residual solution status values",
     ),
     "decompose": (
-        ("*problem L R N g conditions timeout"),
+        "*problem L R N g conditions timeout",
         (("y' = y", "y(0) = 1"), {}),
-        ("partial_sum polynomial residual solve"),
-        ("components"),
+        "partial_sum polynomial residual solve",
+        "components",
     ),
     "adomian_polynomials": (
-        ("nonlinearity terms timeout"),
+        "nonlinearity terms timeout",
         (("u^2",), {}),
-        ("polynomials"),
-        ("polynomials"),
+        "polynomials",
+        "polynomials",
     ),
     "fourier_series": (
-        ("*problem series terms at timeout"),
+        "*problem series terms at timeout",
         (("f(x) = x", "-pi < x < pi"), {}),
         (
             "a a0 b c closed_form coefficients decay function jumps kind mean_square_error n origin "
@@ -46,31 +46,31 @@ PROMISED = {
         ),
     ),
     "inner_product": (
-        ("f g interval *assumptions weight first timeout"),
+        "f g interval *assumptions weight first timeout",
         (("x", "x", "0 < x < 1"), {}),
-        ("value"),
-        ("value"),
+        "value",
+        "value",
     ),
     "orthogonal_expansion": (
-        ("f family interval *assumptions weight first terms timeout"),
+        "f family interval *assumptions weight first terms timeout",
         (("x", "sin(n x)", "0 < x < pi"), {}),
-        ("coefficient coefficients members partial_sum series"),
-        ("coefficient coefficients members partial_sum series"),
+        "coefficient coefficients members partial_sum series",
+        "coefficient coefficients members partial_sum series",
     ),
     "classify": (
-        ("*problem timeout"),
+        "*problem timeout",
         (("u_xx + u_yy = 0",), {}),
-        ("canonical_form characteristics coordinates discriminant regions type"),
-        ("canonical_form characteristics coordinates discriminant regions type"),
+        "canonical_form characteristics coordinates discriminant regions type",
+        "canonical_form characteristics coordinates discriminant regions type",
     ),
     "check": (
-        ("*problem timeout"),
+        "*problem timeout",
         (("y' = y", "y(0) = 1", "work:", "y_1 = x"), {}),
-        ("first_slip ok verdicts"),
-        ("first_slip ok verdicts"),
+        "first_slip ok verdicts",
+        "first_slip ok verdicts",
     ),
     "analyze_scheme": (
-        ("*equation scheme theta timeout"),
+        "*equation scheme theta timeout",
         (("u_t = u_xx",), {"scheme": "ftcs"}),
         (
             "amplification amplification_factors consistent convergence matrix_stability must_vanish "
@@ -82,13 +82,13 @@ PROMISED = {
         ),
     ),
     "compare": (
-        ("*problem scheme dx dt until terms theta refine at timeout"),
+        "*problem scheme dx dt until terms theta refine at timeout",
         (
             ("u_t = u_xx", "u(0,t) = u(1,t) = 0", "u(x,0) = sin(pi x)"),
             {"scheme": "ftcs", "dx": 0.5, "dt": 0.1, "until": 0.1},
         ),
-        ("columns errors largest_errors largest_stable_dt refinement stable x"),
-        ("columns errors largest_errors largest_stable_dt refinement stable x"),
+        "columns errors largest_errors largest_stable_dt refinement stable x",
+        "columns errors largest_errors largest_stable_dt refinement stable x",
     ),
 }
 

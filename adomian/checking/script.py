@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -181,8 +181,8 @@ class Script:
 
             scratch = Derivation(variables=self.problem.variables, unknowns=self.problem.unknowns)
             try:
-                self._answer = _as_in_books(
-                    find_answer(self.problem, scratch, method=self.problem.options.get("method", "auto"))
+                self._answer = find_answer(
+                    self.problem, scratch, method=self.problem.options.get("method", "auto")
                 )
             except InputError as refusal:
                 self._answer = refusal
@@ -197,7 +197,7 @@ class Script:
         from adomian.separation.method import solve_by_separation
 
         if self._separated is None:
-            self._separated = _as_in_books(solve_by_separation(self.problem, Derivation()))
+            self._separated = solve_by_separation(self.problem, Derivation())
         return self._separated
 
     def quick_solution(self, name: str) -> sp.Expr | None:
@@ -208,29 +208,6 @@ class Script:
             return None
         self._is_slow = self._answer is None
         return answer.solution[name] if answer and answer.solution else None
-
-
-def _as_in_books(answer: Answer) -> Answer:
-    if answer.solution is None:
-        return answer
-    return replace(answer, solution={name: _unpacked(value) for name, value in answer.solution.items()})
-
-
-def _unpacked(series: sp.Expr) -> sp.Expr:
-    """``solve`` may return one Sum whose first term carries the closed part; this takes it out again."""
-    if not isinstance(series, sp.Sum):
-        return series
-    term, limits = series.function, list(series.limits)
-    for limit in limits:
-        n, first, last = limit
-        others, delta = [other for other in limits if other != limit], sp.KroneckerDelta(n, first)
-        if term.has(delta):
-            rest = term.xreplace({delta: sp.S.Zero})
-            lead = term.xreplace({n: first}) - rest.xreplace({n: first})
-            return _unpacked(sp.Sum(lead, *others) if others else lead) + _unpacked(sp.Sum(rest, *limits))
-        if not others and first == 0 and term.has(sp.Eq(n, 0)):
-            return term.xreplace({n: first}) + sp.Sum(term.xreplace({sp.Eq(n, 0): sp.false}), (n, 1, last))
-    return series
 
 
 def _spelled_out(value: sp.Expr, line: Line) -> sp.Expr:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 
 import sympy as sp
@@ -18,7 +19,7 @@ from adomian.recognition.twins import SEEDS, Found, Search, Twin
 from adomian.recognition.univariate import ALL, FURTHER, SIMPLE, Guesser, guesses, in_logarithm, through
 from adomian.timelimit import attempt
 
-STAGES = (11, 16, 23, 33, 48)
+_STAGES = (11, 16, 23, 33, 48)
 
 _FEWEST_TERMS = 4
 _LARGEST_COEFFICIENT = 2500
@@ -43,7 +44,7 @@ class SeriesGuesser:
 
         def work() -> None:
             while self._taylor.computed < count and self._taylor.extend() <= _LARGEST_COEFFICIENT:
-                report("Expanding the solution", self._taylor.computed, STAGES[-1])
+                report("Expanding the solution", self._taylor.computed, _STAGES[-1])
             if self._taylor.computed < count:
                 self._seconds = 0
 
@@ -56,21 +57,27 @@ class SeriesGuesser:
         self._seconds -= time.process_time() - start
         return min(self._taylor.computed, count)
 
-    def candidates(self, stages: tuple[int, ...]) -> Iterator[Candidate]:
+    def candidates(self) -> Iterator[Candidate]:
+        """After a wrong candidate, more terms help more than more guessers do."""
         tried = _FEWEST_TERMS - 1
-        for wanted in stages:
+        offered: set[tuple[sp.Expr, ...]] = set()
+        for wanted in _STAGES:
             if (count := self.lengthen(wanted)) <= tried:
                 return
             tried = count
             report("Looking for a closed form")
-            for seed in range(SEEDS):
-                try:
-                    yield from self._at_length(
-                        Search(self._taylor.ring, self._step, self._sources, seed), count
-                    )
-                    break
-                except Unlucky:
-                    continue
+            for candidate in self._with_any_shadow(count):
+                if (key := tuple(found.expr for found in candidate.values())) not in offered:
+                    offered.add(key)
+                    yield candidate
+                    if wanted < _STAGES[-1] and self.lengthen(count + 1) > count:
+                        break
+
+    def _with_any_shadow(self, count: int) -> Iterator[Candidate]:
+        for seed in range(SEEDS):
+            with suppress(Unlucky):
+                yield from self._at_length(Search(self._taylor.ring, self._step, self._sources, seed), count)
+                return
 
     def _at_length(self, search: Search, count: int) -> Iterator[Candidate]:
         first, *others = self._taylor.series

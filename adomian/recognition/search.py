@@ -21,7 +21,7 @@ from adomian.display import Terms, sub
 from adomian.problem.model import Problem
 from adomian.recognition.characteristics import travelling_by_equation
 from adomian.recognition.general_term import mittag_leffler_sum
-from adomian.recognition.power_series import STAGES, Candidate, SeriesGuesser
+from adomian.recognition.power_series import Candidate, SeriesGuesser
 from adomian.timelimit import attempt
 from adomian.verification import Verification, verify
 
@@ -99,7 +99,7 @@ def _guesses(recursion: Recursion, taylor: Taylor, seconds: float) -> Iterator[G
         yield from _guarded(_from_modified(recursion, screen))
     if count < _SCREENED_TERMS:
         yield from _guarded(_without_power_series(recursion))
-    for candidate in guesser.candidates(STAGES):
+    for candidate in guesser.candidates():
         yield _summed(candidate)
 
 

@@ -5,6 +5,7 @@ from functools import partial
 
 import sympy as sp
 
+from adomian.algebra.expression import size
 from adomian.algebra.forms import shortened
 from adomian.algebra.integration import NoIntegral
 from adomian.algebra.series import NoSeries
@@ -23,6 +24,7 @@ DEFAULT_TERMS = 5
 _DEFAULT_SECONDS = 0.8
 _LARGEST_BY_DEFAULT = 150
 _PATTERN_TERMS = 9
+_LONGEST_PATTERN = 70
 _PATTERN_SECONDS = 0.4
 
 
@@ -75,6 +77,8 @@ def write_general_term(recursion: Recursion, derivation: Derivation) -> dict[str
         return None
     first = max(start for _, start in found.values())
     formulas = {name: formula for name, (formula, _) in found.items()}
+    if max(map(size, formulas.values())) > _LONGEST_PATTERN:
+        return None
     step = (
         attempt(_PATTERN_SECONDS, partial(_induction_step, recursion, formulas, n, first))
         if split.is_linear
