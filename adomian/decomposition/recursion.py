@@ -103,8 +103,8 @@ class Recursion:
         self.elements(n)
         return {name: self.ring.express(self.terms(part.N)[n]) for name, part in self.split.parts.items()}
 
-    def residual(self, count: int) -> dict[str, Element]:
-        """Lu + Ru + Nu - g for the sum of the first components."""
+    def residual(self, count: int, nonlinear: bool) -> dict[str, Element]:
+        """Lu + Ru - g, and Nu if ``nonlinear``, for the sum of the first components."""
         rows = [self.elements(n) for n in range(count)]
         parts = self.split.parts
         sums = {
@@ -113,7 +113,8 @@ class Recursion:
         }
         terms = Polynomials(self.integrator, sums)
         return {
-            name: terms(p.L + p.R + p.N)[0] - self.ring.convert(source_of(p.g, self.ring))
+            name: terms(p.L + p.R + (p.N if nonlinear else 0))[0]
+            - self.ring.convert(source_of(p.g, self.ring))
             for name, p in parts.items()
         }
 

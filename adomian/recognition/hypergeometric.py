@@ -12,7 +12,9 @@ from adomian.recognition.twins import Found, Twin, relation
 from adomian.timelimit import attempt
 
 _HIGHEST_DEGREE = 3
+_FEWEST_TERMS = 5
 _LONGEST_STRIDE = 6
+_MOST_SECTIONS = 2
 _EXPANSION_SECONDS = 0.7
 _UNNAMED = (sp.hyper, sp.meijerg, sp.exp_polar, sp.lowergamma, sp.uppergamma, sp.Piecewise, sp.lerchphi, sp.I)
 
@@ -33,7 +35,7 @@ class Ratio:
 
 def term_ratio(twin: Twin) -> Ratio | None:
     """For a sequence with no zero in it."""
-    if len(twin.support) < twin.count:
+    if len(twin.support) < max(twin.count, _FEWEST_TERMS):
         return None
     later = twin.shifted(-1)
     for degree in range(_HIGHEST_DEGREE + 1):
@@ -65,6 +67,8 @@ def _shifts(twin: Twin, monic: list[Element]) -> list[sp.Expr] | None:
 def hypergeometric(twin: Twin, name: sp.Expr) -> Found | None:
     for stride in range(1, _LONGEST_STRIDE + 1):
         starts = [min(k for k in twin.support if k % stride == r) for r in {k % stride for k in twin.support}]
+        if len(starts) > _MOST_SECTIONS:
+            continue
         ratios = []
         for start in sorted(starts):
             if (ratio := term_ratio(twin.section(start, stride))) is None:

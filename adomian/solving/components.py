@@ -22,7 +22,7 @@ from adomian.verification import substitute
 DEFAULT_TERMS = 5
 
 _DEFAULT_SECONDS = 0.8
-_LARGEST_BY_DEFAULT = 150
+_LARGEST_BY_DEFAULT = 30
 _PATTERN_TERMS = 9
 _LONGEST_PATTERN = 70
 _PATTERN_SECONDS = 0.4
@@ -52,7 +52,7 @@ def write_components(recursion: Recursion, terms: int | None, derivation: Deriva
 
 
 def _affordable(recursion: Recursion, n: int, deadline: float) -> bool:
-    if n > 1 and max(map(len, recursion.elements(n - 1).values())) > _LARGEST_BY_DEFAULT:
+    if n > 2 and max(map(len, recursion.elements(n - 1).values())) > _LARGEST_BY_DEFAULT:
         return False
     return attempt(max(deadline - time.process_time(), 0.05), partial(recursion.elements, n)) is not None
 

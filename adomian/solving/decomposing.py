@@ -229,7 +229,9 @@ class Decomposer:
                     self._write_guess(found)
                     return self._solved(found.guess.solution, verification)
         family = recognise(self._recursion, self._taylor, _SIDE_SECONDS)
-        if family is None or not (choices := solved_constants(split, family.guess.solution)):
+        if family is None or not (
+            choices := solved_constants(split, family.guess.solution, quickly=bool(self._shots))
+        ):
             return None
         self._write_guess(family)
         values = Listed(*(chain(constant, "=", value) for constant, value in choices[0].items()))

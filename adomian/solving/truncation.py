@@ -94,20 +94,19 @@ def _write_residuals(
     split, ring = recursion.split, recursion.ring
     derivation.say("Put into the equation, it leaves the residual")
     sides = [part.L + part.R + part.N - part.g for part in split.parts.values()]
-    found = None
     # A function of a long sum would fill the ring with generators; SymPy leaves it as it stands.
-    if count > 1 and all(is_polynomial(part.N, split.problem.unknowns) for part in split.parts.values()):
-        with suppress(ArithmeticError):
-            found = list(recursion.residual(count).values())
-    if found is None:
-        residuals = [substitute(side, split.problem, partial_sum) for side in sides]
-        shown = [_residual_shown(residual, split) for residual in residuals]
-    else:
-        residuals = [ring.express(element) for element in found]
-        shown = [
-            _lowest_powers(element, split) or _residual_shown(r, split)
-            for element, r in zip(found, residuals, strict=True)
-        ]
+    in_ring = all(is_polynomial(part.N, split.problem.unknowns) for part in split.parts.values())
+    found = {}
+    with suppress(ArithmeticError):
+        found = recursion.residual(count, nonlinear=in_ring) if count > 1 else {}
+    residuals, shown = [], []
+    for (name, part), side in zip(split.parts.items(), sides, strict=True):
+        left = side if not found else sp.S.Zero if in_ring else part.N
+        residuals.append(
+            substitute(left, split.problem, partial_sum) + (ring.express(found[name]) if found else 0)
+        )
+        lowest = _lowest_powers(found[name], split) if found and in_ring else None
+        shown.append(lowest or _residual_shown(residuals[-1], split))
     for side, residual in zip(sides, shown, strict=True):
         derivation.show(side, residual)
     return residuals
@@ -145,9 +144,9 @@ def _residual_shown(residual: sp.Expr, split: Split) -> sp.Expr:
             return None
         return Terms(*found, DOTS) if found else None
 
-    if size(residual) < 20 * _LONGEST_RESIDUAL and size(whole := shortened(residual)) <= _LONGEST_RESIDUAL:
+    if size(residual) < 5 * _LONGEST_RESIDUAL and size(whole := shortened(residual)) <= _LONGEST_RESIDUAL:
         return whole
-    return attempt(_RESIDUAL_SECONDS, leading) or shortened(residual)
+    return attempt(_RESIDUAL_SECONDS, leading) or residual
 
 
 def _sample_point(split: Split) -> dict[sp.Symbol, sp.Expr]:

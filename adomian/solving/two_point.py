@@ -114,7 +114,7 @@ def write_shots(split: Split, shots: "list[Shot]", derivation: Derivation) -> No
         derivation.warn(f"The problem has several solutions; {len(shots)} were found.")
 
 
-def solved_constants(split: Split, family: dict[str, sp.Expr]) -> list[Values]:
+def solved_constants(split: Split, family: dict[str, sp.Expr], quickly: bool) -> list[Values]:
     """The constants for which a closed form that holds them meets the far conditions."""
     equations = [substitute(condition.residual, split.problem, family) for condition in split.remaining]
 
@@ -125,7 +125,9 @@ def solved_constants(split: Split, family: dict[str, sp.Expr]) -> list[Values]:
             return []
 
     found = [
-        values for values in attempt(_SOLVING_SECONDS, solve) or [] if len(values) == len(split.constants)
+        values
+        for values in attempt(_SOLVING_SECONDS / (4 if quickly else 1), solve) or []
+        if len(values) == len(split.constants)
     ]
     return sorted(found, key=lambda values: sum(abs(number(value) or 0) for value in values.values()))
 
