@@ -52,7 +52,10 @@ def term_ratio(twin: Twin) -> Ratio | None:
         return None
     above = _shifts(twin, [weight / top[-1] for weight in top])
     below = _shifts(twin, [*(-weight for weight in weights[:degree]), twin.search.ring.one])
-    return None if above is None or below is None else Ratio(twin.search.express(top[-1]), above, below)
+    # A factor that vanishes at some index would excuse a break in the law there.
+    if above is None or below is None or any(shift.is_Integer and shift <= 0 for shift in (*above, *below)):
+        return None
+    return Ratio(twin.search.express(top[-1]), above, below)
 
 
 def _shifts(twin: Twin, monic: list[Element]) -> list[sp.Expr] | None:
