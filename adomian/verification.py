@@ -26,12 +26,13 @@ _LONGEST_SHOWN = 150
 
 @dataclass(frozen=True)
 class Check:
-    """One statement with the candidate in both its sides."""
+    """One statement with the candidate in both its sides; ``terms`` are the left's, with their values."""
 
     statement: Equation | Condition
     lhs: sp.Expr
     rhs: sp.Expr
     zero: Zero
+    terms: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
 
     @property
     def residual(self) -> sp.Expr:
@@ -65,12 +66,17 @@ def verify(problem: Problem, solution: Solution, stop_early: bool = False) -> Ve
     checks = []
     statements: tuple[Equation | Condition, ...] = (*problem.equations, *problem.conditions)
     for statement in statements:
-        lhs, rhs = (substitute(side, problem, solution, region) for side in (statement.lhs, statement.rhs))
+        terms = tuple(
+            (term, substitute(term, problem, solution, region)) for term in sp.Add.make_args(statement.lhs)
+        )
+        lhs, rhs = (
+            sp.Add(*(value for _, value in terms)),
+            substitute(statement.rhs, problem, solution, region),
+        )
         where = region if isinstance(statement, Equation) else _on_boundary(problem, statement, local)
         unknowable = (lhs - rhs).has(At, Caputo, sp.nan)
-        checks.append(
-            Check(statement, lhs, rhs, Zero("undecided") if unknowable else zero_test(lhs - rhs, where))
-        )
+        zero = Zero("undecided") if unknowable else zero_test(lhs - rhs, where)
+        checks.append(Check(statement, lhs, rhs, zero, terms))
         if stop_early and checks[-1].zero.verdict != "yes":
             break
     return Verification(tuple(checks), local)
@@ -263,6 +269,10 @@ def _record_check(check: Check, derivation: Derivation) -> None:
         derivation.show(statement.lhs, left)
         derivation.show(statement.lhs - statement.rhs, check.residual, note=note)
         return
+    if isinstance(statement, Equation) and len(check.terms) > 1:
+        for term, value in check.terms:
+            if term != value and size(value := shortened(value)) <= _LONGEST_SHOWN:
+                derivation.show(term, value)
     # The two sides are equal, so the shorter spelling serves for both.
     common = min(right, left, key=size)
     if statement.rhs == check.rhs:

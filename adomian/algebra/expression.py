@@ -48,7 +48,16 @@ def express(element: Element, factored: bool = False) -> sp.Expr:
             sign, base = _upright(_sum(ring, bottom))
             poly *= sign**exponent
             outside *= base**-exponent
-    if any(len(ring.factors[factor]) > 1 for factor in below) or factored:
+    # Taking e^-x out of x + e^-x would put e^x in.
+    decays = {
+        k
+        for factor in below
+        for k in ring.used(ring.factors[factor].numerator)
+        if isinstance(ring.generators[k].expr, sp.exp)
+    }
+    if any(len(ring.factors[factor]) > 1 for factor in below) or (
+        factored and decays.isdisjoint(ring.used(poly))
+    ):
         return _product(ring, poly, outside)
     return _sum(ring, poly, outside)
 
@@ -107,7 +116,7 @@ def _multiplied(ring: "Ring", factors: list[tuple[Poly, int]], outside: sp.Expr)
         content, primitive = whole.primitive()
         # e^x (1 - t + t^2/2) reads better than e^x (2 - 2t + t^2)/2, unless there is a fraction bar anyway.
         unit_term = any(abs(term.as_coeff_Mul()[0]) == 1 for term in sp.Add.make_args(whole))
-        if unit_term and len(factors) == 2 and outside == 1:
+        if unit_term and len(factors) == 2 and not outside.has(sp.Pow):
             content, primitive = sp.S.One, whole
         sign, base = _upright(primitive)
         number *= (sign * content) ** int(exponent)
