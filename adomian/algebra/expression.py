@@ -85,12 +85,13 @@ def _squares_above(ring: "Ring", pair: Pair, square: Poly, poly: Poly) -> tuple[
 
 
 def _upright(expr: sp.Expr) -> tuple[int, sp.Expr]:
-    """A sum with its constant term, or else most of its terms, positive; and the sign that took."""
+    """The sum without a needless minus, as 1 - t for t - 1; and the sign that took."""
     if not expr.is_Add:
         return 1, expr
+    if len(expr.args) > 2:
+        return (-1, -expr) if all(term.could_extract_minus_sign() for term in expr.args) else (1, expr)
     constant = expr.as_coeff_Add()[0]
-    flip = constant < 0 and any(not term.could_extract_minus_sign() for term in expr.args)
-    flip = flip if constant and len(expr.args) == 2 else expr.could_extract_minus_sign()
+    flip = bool(constant < 0) if constant else expr.could_extract_minus_sign()
     return (-1, -expr) if flip else (1, expr)
 
 

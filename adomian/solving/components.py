@@ -104,9 +104,9 @@ def write_general_term(recursion: Recursion, derivation: Derivation) -> dict[str
             following = formulas[name].subs(n, n + 1)
             derivation.show(sub(name, n + 1), split.parts[name].operator.written(integrand), following)
     if not first:
-        derivation.say("The solution is the sum of the components:")
+        derivation.say("The decomposition series is therefore")
         for name, formula in formulas.items():
-            derivation.show(split.parts[name].unknown, sp.Sum(formula, (n, 0, sp.oo)))
+            derivation.show(*(sp.Sum(term, (n, 0, sp.oo)) for term in (sub(name, n), formula)))
         return formulas
     early = [recursion.component(k) for k in range(first)]
     return {
