@@ -15,7 +15,7 @@ import sympy as sp
 
 from adomian import decompose
 
-LIMIT_SECONDS = 120
+LIMIT_SECONDS = 60
 
 # The statements; the initial value, -R u and N as (weight, derivative order of the second factor of u * u).
 PROBLEMS: dict[

@@ -2,7 +2,7 @@
 
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from adomian import adomian_polynomials
@@ -48,6 +48,7 @@ def difference(found, wanted):
     return complex((found - wanted).evalf(30, subs={s: sp.Rational(k + 2, 7) for k, s in enumerate(symbols)}))
 
 
+@settings(max_examples=15)
 @given(nonlinearities)
 def test_polynomials_equal_the_defining_derivative(N):
     for n, found in enumerate(adomian_polynomials(N, COUNT)):

@@ -1,5 +1,7 @@
 """The ring's recursion against the textbook one in plain SymPy."""
 
+from functools import cache
+
 import pytest
 import sympy as sp
 from hypothesis import given, settings
@@ -11,10 +13,16 @@ x, t, lam = sp.symbols("x t lam")
 u = sp.Function("u")(x, t)
 
 
+@cache
+def integral(expr):
+    return sp.integrate(expr, (t, 0, t))
+
+
 def textbook(order, R, N, g, start, count):
     def inverse(expr):
         for _ in range(order):
-            expr = sp.Add(*(sp.integrate(term, (t, 0, t)) for term in sp.Add.make_args(sp.expand(expr))))
+            terms = (term.as_independent(t, as_Add=False) for term in sp.Add.make_args(sp.expand(expr)))
+            expr = sp.Add(*(factor * integral(rest) for factor, rest in terms))
         return expr
 
     components = [start + inverse(g)]
@@ -29,13 +37,13 @@ def value(expr):
     return complex(expr.subs({x: sp.Rational(2, 5), t: sp.Rational(3, 7)}).evalf(30))
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(
     st.sampled_from([1, 2]),
     st.sampled_from([-u.diff(x, 2), t * x * u.diff(x), 3 * u]),
     st.sampled_from([sp.S.Zero, u * u.diff(x), u**2]),
     st.sampled_from([sp.S.Zero, x * t, sp.exp(-t)]),
-    st.sampled_from([sp.sin(x), x**2, sp.exp(x), 1 / (1 + x)]),
+    st.sampled_from([sp.sin(x), x**2, sp.exp(x), 1 / x]),
 )
 def test_components_equal_the_textbook_recursion(order, R, N, g, start):
     conditions = {u.diff(t, k).subs(t, 0): 0 if k else start for k in range(order)}

@@ -41,7 +41,8 @@ def as_printed(expr, point, terms=200):
 def test_the_printed_series_has_the_value_that_is_reported(separated, text, point):
     solved = separated(text)
     exact = {sp.Symbol(name): sp.nsimplify(value) for name, value in point.items()}
-    assert as_printed(solved.solution, exact) == pytest.approx(solved.value(**point), abs=1e-5)
+    (printed,) = (solved.answer.lone_sum or solved.answer.solution).values()
+    assert as_printed(solved.plain(printed), exact) == pytest.approx(solved.value(**point), abs=1e-5)
 
 
 @pytest.mark.parametrize(
