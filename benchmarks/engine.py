@@ -1,7 +1,8 @@
 """The recursion beside textbook SymPy and SymEngine: python -m benchmarks.engine
 
-Each measurement runs in a fresh process, after imports and a warm-up on another problem. Ours goes through
-``decompose``, from the text of the problem to the last component as a SymPy expression.
+The baselines start from the data as typed. Each measurement runs in a fresh process, after imports and a
+warm-up on another problem. Ours goes through ``decompose``, from the text of the problem to the last
+component as a SymPy expression.
 """
 
 import multiprocessing
@@ -29,7 +30,7 @@ PROBLEMS: dict[
     ),
     "KdV": (
         ("u_t + 6u u_x + u_xxx = 0", "u(x,0) = 2 sech^2 x"),
-        lambda m, x: 2 - 2 * m.tanh(x) ** 2,
+        lambda m, x: 2 * m.sech(x) ** 2,
         lambda u, x: -u.diff(x, x, x),
         (6, 1),
     ),

@@ -6,9 +6,13 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
 
+import mpmath
 import sympy as sp
 
 from adomian.algebra.balls import number
+from adomian.algebra.special import MittagLeffler, mittag_leffler
+
+_MILD_GROWTH = 8
 
 _Function = Callable[[Sequence[Any]], Any]
 
@@ -72,6 +76,9 @@ def compiled(expr: sp.Basic, symbols: tuple[sp.Symbol, ...]) -> _Function:
         return lambda at: np.select(
             [test(at) for _, test in cases], [value(at) for value, _ in cases], np.nan
         )
+    if isinstance(expr, MittagLeffler) and all(arg.is_number for arg in expr.args[:2]):
+        argument = compiled(expr.args[2], symbols)
+        return lambda at: _mittag_leffler(float(expr.args[0]), float(expr.args[1]), np.asarray(argument(at)))
     outer = _outer_function(expr)
     if outer is None:
         used = [symbol for symbol in symbols if symbol in expr.free_symbols]
@@ -81,6 +88,22 @@ def compiled(expr: sp.Basic, symbols: tuple[sp.Symbol, ...]) -> _Function:
         return lambda at: np.real_if_close(pointwise(*(at[symbols.index(symbol)] for symbol in used)))
     parts = [compiled(arg, symbols) for arg in expr.args]
     return lambda at: outer(*[part(at) for part in parts])
+
+
+def _mittag_leffler(alpha: float, beta: float, z: Any) -> Any:
+    """By its series where floats suffer little cancellation, and point by point elsewhere."""
+    import numpy as np
+
+    near = np.abs(z) <= _MILD_GROWTH**alpha
+    weights = [float(mpmath.rgamma(alpha * k + beta)) for k in range(int(10 * _MILD_GROWTH / alpha) + 2)]
+    values = np.array(np.polynomial.polynomial.polyval(np.where(near, z, 0), weights))
+    distinct, places = np.unique(z[~near], return_inverse=True)
+    far = [
+        _plain(complex(mittag_leffler(alpha, beta, x))) if np.isfinite(x) else np.nan
+        for x in distinct.tolist()
+    ]
+    values[~near] = np.array(far, dtype=values.dtype)[places]
+    return values
 
 
 def _outer_function(expr: sp.Basic) -> Callable[..., Any] | None:

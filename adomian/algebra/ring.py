@@ -197,8 +197,9 @@ class Ring:
 
     def _generator_slope(self, generator: int, variable: sp.Symbol) -> Element:
         if (generator, variable) not in self._derivatives:
-            self._derivatives[generator, variable] = self.convert(
-                self.generators[generator].expr.diff(variable)
+            slope = self.converter.waves.slope(generator, variable)
+            self._derivatives[generator, variable] = (
+                self.convert(self.generators[generator].expr.diff(variable)) if slope is None else slope
             )
         return self._derivatives[generator, variable]
 

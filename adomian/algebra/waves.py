@@ -87,6 +87,17 @@ class Waves:
         above, below = quotients[(CIRCULAR if circular else HYPERBOLIC).index(expr.func)]
         return above if below is one else above / below
 
+    def slope(self, generator: int, variable: sp.Symbol) -> Element | None:
+        """The derivative of a generator of a pair, which SymPy would be slow to give; None for any other."""
+        ring = self._ring
+        pair = next((pair for pair in self.pairs if generator in (pair.first, pair.second)), None)
+        if pair is None:
+            return None
+        first, second = (ring.generators[k].element for k in (pair.first, pair.second))
+        sign = -1 if pair.circular else 1
+        slopes = (second * sign, first) if pair.polynomial else (second * second, first * second * -sign)
+        return slopes[generator == pair.second] * ring.derivative(ring.convert(pair.argument), variable)
+
     def _unit(self, circular: bool) -> Element:
         return self._converter.convert(sp.I) if circular else self._ring.one
 

@@ -23,7 +23,7 @@ METHODS = ("auto", "adomian", "fourier")
 
 _GLANCE_TERMS = 4
 _GLANCE_SECONDS = 0.2
-_WITH_FALLBACK_SECONDS = 0.8
+_WITH_FALLBACK_SECONDS = 1.2
 
 
 def find_answer(

@@ -6,6 +6,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import erfcx
 
 from adomian.algebra.balls import number
 from adomian.algebra.expansion import taylor_coefficients
@@ -15,6 +16,7 @@ from adomian.algebra.integration import Integrator
 from adomian.algebra.limits import value_at
 from adomian.algebra.numeric import vectorized
 from adomian.algebra.ring import Ring
+from adomian.algebra.special import MittagLeffler
 
 x, t = sp.symbols("x t", real=True)
 POINT = {x: sp.Rational(3, 7), t: sp.Rational(5, 11)}
@@ -147,3 +149,10 @@ def test_lazy_series_agree_with_sympy(expr):
 )
 def test_values_at_removable_singularities(expr, wanted):
     assert value_at(expr, x, sp.S.Zero) == wanted
+
+
+def test_the_mittag_leffler_function_on_arrays():
+    z = np.array([-30.0, -4.0, -2.5, 0.0, 1.5, 3.0])
+    half = MittagLeffler(sp.S.Half, 1, x)
+    assert vectorized(half, [x])(z) == pytest.approx(erfcx(-z), rel=1e-9)
+    assert vectorized(half, [x])(-4.0) == pytest.approx(erfcx(4.0))
