@@ -105,3 +105,11 @@ def attempt(seconds: float, work: Callable[[], T]) -> T | None:
     """
     outcome = _run(seconds, work, time.process_time)
     return outcome[0] if outcome else None
+
+
+def last_resort(seconds: float, work: Callable[[], T]) -> T | None:
+    """A bounded try of one of SymPy's heuristics, which give up with errors of every kind."""
+    try:
+        return attempt(seconds, work)
+    except Exception:
+        return None

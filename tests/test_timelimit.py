@@ -4,7 +4,7 @@ import mpmath
 import pytest
 
 from adomian.errors import TimeLimitError
-from adomian.timelimit import attempt, run_limited
+from adomian.timelimit import attempt, last_resort, run_limited
 
 
 def forever():
@@ -58,3 +58,7 @@ def test_precision_is_restored_after_an_interruption():
     before = mpmath.mp.prec
     attempt(0.02, work)
     assert mpmath.mp.prec == before
+
+
+def test_a_last_resort_that_fails_gives_nothing():
+    assert last_resort(60, lambda: None.primitive) is None

@@ -1,5 +1,7 @@
 """Integrals of ring elements: by rule where there is one, and by a bounded call to SymPy otherwise."""
 
+from functools import partial
+
 import sympy as sp
 
 from adomian.algebra.element import Element, combine
@@ -8,7 +10,7 @@ from adomian.algebra.fractional import abel_kernel, fractional_integral, power_o
 from adomian.algebra.limits import value_at
 from adomian.algebra.linear import coordinates, solve_rows
 from adomian.algebra.ring import Ring
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 
 _SYMPY_SECONDS = 0.7
 _HIGHEST_DEGREE = 60
@@ -91,7 +93,8 @@ class Integrator:
             return found
         if expr.has(sp.core.function.AppliedUndef) and not expr.has(sp.Derivative) and near.is_finite:
             return _left_as_integral(expr, x, near)
-        found = attempt(_SYMPY_SECONDS, lambda: _by_sympy(expr, x)) if self._search else None
+        search = partial(sp.integrate, expr, x, meijerg=False, conds="none")
+        found = last_resort(_SYMPY_SECONDS, search) if self._search else None
         return None if found is None or found.has(*_UNWELCOME) else found
 
     def _by_parts(self, element: Element, x: sp.Symbol, near: sp.Expr) -> sp.Expr | None:
@@ -275,13 +278,6 @@ def _left_as_integral(expr: sp.Expr, x: sp.Symbol, low: sp.Expr) -> sp.Expr:
     )
     s = sp.Symbol(name, real=True)
     return sp.Integral(expr.subs(x, s), (s, low, x))
-
-
-def _by_sympy(expr: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
-    try:
-        return sp.integrate(expr, x, meijerg=False, conds="none")
-    except (NotImplementedError, ValueError, TypeError, sp.PolynomialError, RecursionError):
-        return None
 
 
 def evaluated(integral: sp.Integral, ring: Ring) -> sp.Expr | None:

@@ -5,7 +5,7 @@ import sympy as sp
 from adomian.algebra.expansion import taylor_coefficients
 from adomian.algebra.fractional import power_of
 from adomian.algebra.special import MittagLeffler
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 
 _LIMIT_SECONDS = 1.5
 _SERIES_TERMS = 8
@@ -18,7 +18,7 @@ def value_at(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str = "+") -> sp
     if value.has(*_NOT_FINITE):
         value = _by_series(expr, x, point) if point.is_finite else None
     if value is None:
-        value = attempt(_LIMIT_SECONDS, lambda: _by_sympy(expr, x, point, side))
+        value = last_resort(_LIMIT_SECONDS, lambda: sp.limit(expr, x, point, side))
     if value is None or value.has(*_NOT_FINITE, sp.Limit):
         return None
     # Zero to a symbolic power: such an exponent is an order of growth, taken as positive.
@@ -71,10 +71,3 @@ def _regular_bessel(call: sp.Expr, x: sp.Symbol) -> sp.Expr:
     square = (-1 if call.func is sp.besselj else 1) * (z / 2) ** 2
     terms = (square**k / (sp.factorial(k) * sp.gamma(order + k + 1)) for k in range(_SERIES_TERMS))
     return scale**order * x ** (power * order) * sp.Add(*terms)
-
-
-def _by_sympy(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str) -> sp.Expr | None:
-    try:
-        return sp.limit(expr, x, point, side)
-    except (NotImplementedError, ValueError, TypeError, sp.PoleError, RecursionError):
-        return None

@@ -9,7 +9,7 @@ from adomian.derivation import Formula, sentence
 from adomian.display import sub
 from adomian.recognition.recurrences import Recurrence, characteristic_factors
 from adomian.recognition.twins import Found, Twin, relation
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 
 _HIGHEST_DEGREE = 3
 _FEWEST_TERMS = 5
@@ -108,7 +108,9 @@ def _named(ratio: Ratio, t: sp.Symbol, stride: int) -> sp.Expr | None:
         return _bessel(below[0], ratio.rate, t, stride)
     series = sp.hyper(above, below, ratio.rate * t**stride)
     positive = sp.Dummy(positive=True)
-    found = attempt(_EXPANSION_SECONDS, lambda: sp.hyperexpand(series.subs(t, positive)).subs(positive, t))
+    found = last_resort(
+        _EXPANSION_SECONDS, lambda: sp.hyperexpand(series.subs(t, positive)).subs(positive, t)
+    )
     return None if found is None or found.has(*_UNNAMED) else found
 
 

@@ -14,7 +14,7 @@ from adomian.decomposition.terms import sorted_terms, terms_of
 from adomian.derivation import Derivation
 from adomian.display import Listed, chain
 from adomian.problem.model import Equation
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 from adomian.verification import substitute
 
 _MOST_MOMENTS = 8
@@ -82,7 +82,7 @@ def solve_moments(
         if split.constants
         else []
     )
-    found = attempt(_SOLVING_SECONDS, lambda: _real_roots([*equations, *far], constants))
+    found = last_resort(_SOLVING_SECONDS, lambda: _real_roots([*equations, *far], constants))
     if found is None:
         return None
     derivation.section("Summing the series")
@@ -146,7 +146,7 @@ def _write_convergence(
     jacobian = sp.Matrix(images).jacobian(list(moments.integrals)).subs(values)
     if jacobian.free_symbols:
         factors = (
-            attempt(_SOLVING_SECONDS, lambda: list(jacobian.eigenvals(error_when_incomplete=False))) or []
+            last_resort(_SOLVING_SECONDS, lambda: list(jacobian.eigenvals(error_when_incomplete=False))) or []
         )
         bounds = [
             chain(sp.Abs(shortened(factor), evaluate=False), "<", 1) for factor in factors if factor != 0

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice, product
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ from adomian.decomposition.split import Split
 from adomian.derivation import Derivation
 from adomian.display import Listed, chain
 from adomian.problem.model import Condition
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 from adomian.verification import substitute
 
 if TYPE_CHECKING:
@@ -117,18 +117,9 @@ def write_shots(split: Split, shots: "list[Shot]", derivation: Derivation) -> No
 def solved_constants(split: Split, family: dict[str, sp.Expr], quickly: bool) -> list[Values]:
     """The constants for which a closed form that holds them meets the far conditions."""
     equations = [substitute(condition.residual, split.problem, family) for condition in split.remaining]
-
-    def solve() -> list[Values]:
-        try:
-            return sp.solve(equations, list(split.constants), dict=True, simplify=False)
-        except (NotImplementedError, ValueError, TypeError):
-            return []
-
-    found = [
-        values
-        for values in attempt(_SOLVING_SECONDS / (4 if quickly else 1), solve) or []
-        if len(values) == len(split.constants)
-    ]
+    solve = partial(sp.solve, equations, list(split.constants), dict=True, simplify=False)
+    roots = last_resort(_SOLVING_SECONDS / (4 if quickly else 1), solve) or []
+    found = [values for values in roots if len(values) == len(split.constants)]
     return sorted(found, key=lambda values: sum(abs(number(value) or 0) for value in values.values()))
 
 
