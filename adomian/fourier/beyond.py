@@ -14,7 +14,7 @@ from adomian.fourier.parts import Part, Setting, by_parts, terms_of
 from adomian.fourier.residues import divided_out
 from adomian.fourier.singularities import smooth_pieces
 from adomian.fourier.transcendental import by_special_functions
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 
 _SYMPY_SECONDS = 0.7
 _LONGEST_FROM_SYMPY = 150
@@ -55,16 +55,11 @@ def _left_standing(piece: Piece, setting: Setting) -> Part:
 
 
 def _by_sympy(piece: Piece, setting: Setting) -> Part | None:
-    def integrate() -> sp.Expr | None:
-        try:
-            return sp.integrate(piece.value * setting.kernel, (setting.x, piece.low, piece.high))
-        except Exception:  # SymPy's algorithms fail in many ways, and each only means "not found".
-            return None
-
     def explain(derivation: Derivation) -> None:
         derivation.say("No standard method applies to {}; this integral was found by SymPy.", piece.value)
 
-    value = attempt(_SYMPY_SECONDS, integrate)
+    span = (setting.x, piece.low, piece.high)
+    value = last_resort(_SYMPY_SECONDS, lambda: sp.integrate(piece.value * setting.kernel, span))
     if value is None or value.has(*_NOT_CLOSED) or size(value) > _LONGEST_FROM_SYMPY:
         return None
     return Part(piece, value, unsafe=_poles(value, setting.n), explain=explain)

@@ -19,7 +19,7 @@ from adomian.fourier.narration import record_conditions
 from adomian.fourier.numbers import evaluated
 from adomian.fourier.projection import Projection, definite_integral, project
 from adomian.fourier.sums import first_terms, fresh_index, record_reindexing, shown_series, summed
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 
 _SYMPY_SECONDS = 3.0
 # Loose enough for eigenvalues typed to eight digits.
@@ -68,7 +68,9 @@ class Space:
 
     def _improper(self, integrand: sp.Expr) -> sp.Expr:
         x, t = self.x, sp.Dummy(real=True)
-        value = attempt(_SYMPY_SECONDS, lambda: sp.integrate(sp.expand(integrand), (x, self.low, self.high)))
+        value = last_resort(
+            _SYMPY_SECONDS, lambda: sp.integrate(sp.expand(integrand), (x, self.low, self.high))
+        )
         if value is not None and not value.has(
             sp.Integral, sp.Piecewise, sp.nan, sp.oo, -sp.oo, sp.AccumBounds
         ):

@@ -14,7 +14,7 @@ from adomian.algebra.quadrature import value_at
 from adomian.algebra.tidy import tidy
 from adomian.fourier.expansion import Expansion
 from adomian.fourier.singularities import trouble_points
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 
 # The share of a jump by which partial sums overshoot it in the limit: about 0.0895.
 GIBBS = sp.Si(sp.pi) / sp.pi - sp.S.Half
@@ -103,7 +103,9 @@ class Smoothness:
         near = self._near(piece.value, place, side)
         if near is None:
             return sp.zoo
-        found = attempt(_LIMIT_SECONDS, lambda: _limit(piece.value, self._x, place, side))
+        found = last_resort(
+            _LIMIT_SECONDS, lambda: sp.limit(piece.value, self._x, place, "+" if side > 0 else "-")
+        )
         return found if found is not None and _close(value_at(found, self._point), near) else None
 
     def _near(self, value: sp.Expr, place: sp.Expr, side: int) -> complex | None:
@@ -175,10 +177,3 @@ class Smoothness:
 
 def _close(a: complex, b: complex) -> bool:
     return abs(a - b) <= 1e-7 * (1 + abs(a))
-
-
-def _limit(value: sp.Expr, x: sp.Symbol, place: sp.Expr, side: int) -> sp.Expr | None:
-    try:
-        return sp.limit(value, x, place, "+" if side > 0 else "-")
-    except (NotImplementedError, ValueError, TypeError, sp.PoleError):
-        return None

@@ -1,6 +1,5 @@
 """Integrals, limits and singular points of functions outside the exponential polynomials, all bounded."""
 
-from collections.abc import Callable
 from itertools import islice, pairwise
 
 import sympy as sp
@@ -13,20 +12,12 @@ from adomian.algebra.integration import Integrator
 from adomian.algebra.ring import Ring
 from adomian.errors import Unsupported
 from adomian.problem.model import Domain
-from adomian.timelimit import attempt
+from adomian.timelimit import last_resort
 
 _SECONDS = 1.5
 _SAMPLES = 97
 _REACH = 12
 _POLES = {sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin, sp.coth: sp.sinh, sp.csch: sp.sinh}
-
-
-def last_resort(work: Callable[[], sp.Expr], seconds: float = _SECONDS) -> sp.Expr | None:
-    """What one of SymPy's searches gives in time, or None."""
-    try:
-        return attempt(seconds, work)
-    except Exception:  # Their ways of giving up include TypeError, PolynomialError and RecursionError.
-        return None
 
 
 def closed_integral(f: sp.Expr, x: sp.Symbol, search: bool = True) -> sp.Expr | None:
@@ -63,7 +54,7 @@ def real_logarithms(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
 def limit_at(expr: sp.Expr, x: sp.Symbol, place: sp.Expr, domain: Domain) -> sp.Expr | None:
     """The limit from inside the domain, or None if it is infinite or the function oscillates."""
     side = "-" if place == domain.high else "+"
-    found = last_resort(lambda: sp.limit(expr, x, place, side))
+    found = last_resort(_SECONDS, lambda: sp.limit(expr, x, place, side))
     if found is None or found.has(sp.Limit, sp.nan) or (found.has(sp.oo, -sp.oo) and found.has(sp.sign)):
         raise Unsupported(
             f"the limit of {expr} as {x} tends to {place} could not be found",

@@ -13,7 +13,6 @@ from adomian.errors import Unsupported
 from adomian.ordinary.calculus import (
     closed_integral,
     denominators,
-    last_resort,
     real_logarithms,
     sample_points,
     singular_factor,
@@ -24,6 +23,7 @@ from adomian.ordinary.forms import shortest, without_squares
 from adomian.ordinary.linear import Linear
 from adomian.ordinary.writing import combination, free_name, numbered_constants, operator_on
 from adomian.problem.model import Domain
+from adomian.timelimit import last_resort
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class Solutions:
         if all(c == 0 for c in linear.coefficients[:-2]):
             basis = self._reduced_basis(derivation)
         else:
-            solved = last_resort(lambda: sp.dsolve(equation, linear.unknown).rhs, 2.5)
+            solved = last_resort(2.5, lambda: sp.dsolve(equation, linear.unknown).rhs)
             if solved is None or solved.has(sp.Order, sp.Integral, linear.unknown.func):
                 raise Unsupported(
                     "the coefficients vary, and no closed form of the general solution was found"
