@@ -8,7 +8,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from adomian import display
-from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.pieces import Piece
 from adomian.algebra.tidy import tidy
 from adomian.answer import Answer
@@ -20,9 +19,8 @@ from adomian.ordinary.constant import General, doubtful, general_solution
 from adomian.ordinary.fitting import Fit, Row, fit_constants
 from adomian.ordinary.forms import shortest
 from adomian.ordinary.general import Solutions
-from adomian.ordinary.linear import Constraint, Linear, read_linear
+from adomian.ordinary.linear import Constraint, Linear
 from adomian.ordinary.proof import prove_pieces
-from adomian.ordinary.spectrum import End
 from adomian.ordinary.switches import (
     break_points,
     cut_at,
@@ -41,32 +39,7 @@ from adomian.ordinary.writing import (
     trace,
     uncovered,
 )
-from adomian.problem.model import Condition, Domain, Equation, Problem
-
-
-def solve_two_point(
-    coefficients: Sequence[sp.Expr],
-    forcing: sp.Expr,
-    x: sp.Symbol,
-    domain: Domain,
-    ends: tuple[End, End],
-    values: tuple[sp.Expr, sp.Expr],
-    assumptions: Assumptions,
-) -> sp.Expr | None:
-    """A verified solution, with any free constant set to 0; None if there is none. It writes no steps."""
-    y = sp.Function("steady", real=True)(x)
-    conditions = tuple(
-        Condition(end.value * trace(y, x, sp.S(place)) + end.slope * trace(y, x, sp.S(place), 1), sp.S(value))
-        for end, place, value in zip(ends, (domain.low, domain.high), values, strict=True)
-    )
-    equation = Equation(sp.Add(*(c * y.diff(x, k) for k, c in enumerate(coefficients))), sp.S(forcing))
-    problem = Problem(
-        (y,), (x,), (equation,), conditions, {x: Domain(sp.S(domain.low), sp.S(domain.high))}, assumptions
-    )
-    if (solution := solve_closed(read_linear(problem), Derivation()).solution) is None:
-        return None
-    free = solution[y.name].free_symbols - {x, *problem.parameters}
-    return solution[y.name].xreplace(dict.fromkeys(free, sp.S.Zero))
+from adomian.problem.model import Domain
 
 
 def solve_closed(linear: Linear, derivation: Derivation) -> Answer:

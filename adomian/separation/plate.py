@@ -16,9 +16,6 @@ from adomian.separation.responses import applied
 from adomian.separation.series import Outcome, Series
 from adomian.separation.steady import home_of_source, solve_steady
 
-# The boundary data of each edge, by the way that they vary with time.
-Tables = dict[Edge, dict[sp.Expr, sp.Expr]]
-
 
 def lift_in_space(
     layout: Layout, t: sp.Symbol, outcome: Outcome, projector: Projector

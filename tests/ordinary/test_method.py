@@ -9,16 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from adomian.algebra.assumptions import Assumptions
 from adomian.algebra.balls import number
 from adomian.api.result import Result
 from adomian.derivation import Derivation
 from adomian.errors import Unsupported
 from adomian.notation.reader import read_problem
-from adomian.ordinary.eigenproblem import DIRICHLET, NEUMANN
 from adomian.ordinary.method import is_preferred, solve_ordinary
-from adomian.ordinary.twopoint import solve_two_point
-from adomian.problem.model import Domain
 
 
 def solved(text):
@@ -301,13 +297,6 @@ def test_the_parameter_is_found_among_others():
 def test_a_stated_range_of_the_parameter_counts():
     assert solved("y'' + lambda y = 0 & y'(0) = 0 & y'(1) = 0 & lambda > 0")[0].modes[0].special == ()
     assert solved("y'' = k^2 y & y(0) = 0 & y(1) = 0 & k > 0")[0].solution == {"y": 0}
-
-
-def test_steady_states_for_other_methods():
-    x, unit = sp.Symbol("x", real=True), Domain(0, 1)
-    steady = solve_two_point((0, 0, 1), -2, x, unit, (DIRICHLET, NEUMANN), (1, 0), Assumptions())
-    assert sp.expand(steady) == 1 + 2 * x - x**2
-    assert solve_two_point((0, 0, 1), 0, x, unit, (NEUMANN, NEUMANN), (0, 1), Assumptions()) is None
 
 
 def test_preference():
