@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice, product
+from itertools import chain, islice, product
 
 import sympy as sp
 from flint import nmod
@@ -32,6 +32,7 @@ _VERIFYING_SECONDS = 4.0
 _MOST_CANDIDATES = 24
 _POLISHED_AT_ONCE = 30
 _SCREENED_TERMS = 8
+_SHORTCUT_SHARE = 0.2
 _FRACTIONAL_COMPONENTS = (7, 12)
 
 
@@ -95,8 +96,13 @@ def _guesses(recursion: Recursion, taylor: Taylor, seconds: float) -> Iterator[G
     count = guesser.lengthen(_SCREENED_TERMS)
     if recursion.computed and any(part.g != 0 for part in recursion.split.parts.values()):
         screen = _screen(taylor, count)
-        yield from _guarded(_from_noise(recursion, screen))
-        yield from _guarded(_from_modified(recursion, screen))
+        shortcuts = chain(
+            _guarded(_from_noise(recursion, screen)), _guarded(_from_modified(recursion, screen))
+        )
+        # With a power series to fall back on, long components must not use up the time.
+        share = seconds if count < _SCREENED_TERMS else seconds * _SHORTCUT_SHARE
+        while (guess := attempt(share, lambda: next(shortcuts, None))) is not None:
+            yield guess
     if count < _SCREENED_TERMS:
         yield from _guarded(_without_power_series(recursion))
     for candidate in guesser.candidates():
