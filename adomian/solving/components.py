@@ -23,6 +23,7 @@ DEFAULT_TERMS = 5
 
 _DEFAULT_SECONDS = 0.8
 _LARGEST_BY_DEFAULT = 30
+_LARGEST_WRITTEN = 200
 _PATTERN_TERMS = 9
 _LONGEST_PATTERN = 70
 _PATTERN_SECONDS = 0.4
@@ -54,7 +55,8 @@ def write_components(recursion: Recursion, terms: int | None, derivation: Deriva
 def _affordable(recursion: Recursion, n: int, deadline: float) -> bool:
     if n > 2 and max(map(len, recursion.elements(n - 1).values())) > _LARGEST_BY_DEFAULT:
         return False
-    return attempt(max(deadline - time.process_time(), 0.05), partial(recursion.elements, n)) is not None
+    found = attempt(max(deadline - time.process_time(), 0.05), partial(recursion.elements, n))
+    return found is not None and max(map(len, found.values())) <= _LARGEST_WRITTEN
 
 
 def write_general_term(recursion: Recursion, derivation: Derivation) -> dict[str, sp.Expr] | None:

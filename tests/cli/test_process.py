@@ -28,7 +28,13 @@ class Terminal:
     def __init__(self, words):
         self.near, far = os.openpty()
         self.process = subprocess.Popen(
-            PROGRAM + words, stdin=far, stdout=far, stderr=far, start_new_session=True
+            PROGRAM + words,
+            stdin=far,
+            stdout=far,
+            stderr=far,
+            start_new_session=True,
+            # A test run in the background would pass on its own deafness to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         os.close(far)
         self.seen = b""
