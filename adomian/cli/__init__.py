@@ -5,6 +5,7 @@ processes, shows their progress and prints their outcome, so it can always stop 
 """
 
 import gc
+import os
 import sys
 from typing import NoReturn
 
@@ -14,6 +15,8 @@ _INTERRUPTED = 130
 def main() -> NoReturn:
     # Start-up makes many objects and no garbage; at the end nothing is worth collecting.
     gc.set_threshold(100_000)
+    # Our matrices are small, and starting a pool of threads for them costs more than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from adomian.cli.program import run
 

@@ -1,6 +1,7 @@
 """Which method a problem gets, and why."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -52,12 +53,13 @@ def _by_modes(problem: Problem, derivation: Derivation) -> Answer:
         from adomian.ordinary.method import solve_ordinary
 
         return solve_ordinary(problem, derivation)
-    from adomian.separation.dalembert import solve_by_dalembert
+    # d'Alembert's formula takes at most one end besides the start.
+    if len({tuple(trace.point.items()) for c in problem.conditions for trace in c.traces}) <= 2:
+        from adomian.separation.dalembert import solve_by_dalembert
 
-    try:
-        return solve_by_dalembert(problem, derivation)
-    except Unsupported:
-        from adomian.separation.method import solve_by_separation
+        with suppress(Unsupported):
+            return solve_by_dalembert(problem, derivation)
+    from adomian.separation.method import solve_by_separation
 
     return solve_by_separation(problem, derivation)
 
