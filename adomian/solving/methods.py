@@ -53,8 +53,9 @@ def _by_modes(problem: Problem, derivation: Derivation) -> Answer:
         from adomian.ordinary.method import solve_ordinary
 
         return solve_ordinary(problem, derivation)
-    # d'Alembert's formula takes at most one end besides the start.
-    if len({tuple(trace.point.items()) for c in problem.conditions for trace in c.traces}) <= 2:
+    places = {tuple(trace.point.items()) for c in problem.conditions for trace in c.traces}
+    # d'Alembert's formula takes at most one finite end besides the start.
+    if sum(not sp.Tuple(*place).has(sp.oo, -sp.oo) for place in places) <= 2:
         from adomian.separation.dalembert import solve_by_dalembert
 
         with suppress(Unsupported):
