@@ -65,7 +65,8 @@ def _run(seconds: float, work: Callable[[], T], clock: Callable[[], float]) -> l
                 continue
             if (modules := _callees(thread, caller)) is None or not running:
                 return
-            if not _DELICATE.intersection(modules):
+            # Nor may a signal land in the clean-up of this limit, or of one nested in it.
+            if modules and modules[0] != __name__ and not _DELICATE.intersection(modules):
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Expired))
 
     mpmath = sys.modules.get("mpmath")

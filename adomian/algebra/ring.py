@@ -172,8 +172,9 @@ class Ring:
     def _factor_number(self, factor: Element) -> int:
         key = str(factor.numerator)
         if key not in self._factor_numbers:
-            self._factor_numbers[key] = len(self.factors)
+            # In this order, so that an interruption cannot leave a number with no factor.
             self.factors.append(factor)
+            self._factor_numbers[key] = len(self.factors) - 1
         return self._factor_numbers[key]
 
     def derivative(self, element: Element, variable: sp.Symbol, order: int = 1) -> Element:
