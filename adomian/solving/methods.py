@@ -47,13 +47,18 @@ def find_answer(
     return _chosen(split, derivation, terms)
 
 
+def _places(problem: Problem) -> set[tuple[tuple[sp.Symbol, sp.Expr], ...]]:
+    """The distinct points and edges at which conditions are given."""
+    return {tuple(trace.point.items()) for condition in problem.conditions for trace in condition.traces}
+
+
 def _by_modes(problem: Problem, derivation: Derivation) -> Answer:
     """The methods that build on the equation's own modes. Each is loaded only when it is needed."""
     if len(problem.variables) == 1:
         from adomian.ordinary.method import solve_ordinary
 
         return solve_ordinary(problem, derivation)
-    places = {tuple(trace.point.items()) for c in problem.conditions for trace in c.traces}
+    places = _places(problem)
     # d'Alembert's formula takes at most one finite end besides the start.
     if sum(not sp.Tuple(*place).has(sp.oo, -sp.oo) for place in places) <= 2:
         from adomian.separation.dalembert import solve_by_dalembert
@@ -67,7 +72,7 @@ def _by_modes(problem: Problem, derivation: Derivation) -> Answer:
 
 def _without_split(problem: Problem, derivation: Derivation, refusal: InputError) -> Answer:
     """No series starts from the given data; the refusal stands unless they pose a boundary problem."""
-    places = {tuple(trace.point.items()) for condition in problem.conditions for trace in condition.traces}
+    places = _places(problem)
     periodic = any(definition.period is not None for definition in problem.definitions)
     evolves = any(x.name in ("t", "tau") for x in problem.variables) and len(problem.variables) > 1
     steady = not evolves and (len(places) > 1 or periodic or (len(problem.variables) > 1 and places))
